@@ -1,0 +1,1 @@
+"""Stress-point laws and strength reduction rules. Internal; compression is positive."""

@@ -1,0 +1,45 @@
+"""The decorator for every compiled kernel, with a disk cache that cannot go stale.
+
+numba checks only the file that defines a cached function, so a caller elsewhere would keep an
+edited callee's old code. Kernels call across files only into this package; its sources
+therefore name the cache folder.
+"""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_config: Any = numba.config
+prange = cast("type[range]", numba.prange)
+
+
+@cache
+def cache_folder() -> Path:
+    """Where compiled kernels are kept: under NUMBA_CACHE_DIR if set, else the user's cache."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    root = _config.CACHE_DIR or platformdirs.user_cache_dir("sigmasf", appauthor=False)
+    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+
+
+def kernel(*, parallel: bool = False) -> Callable[[Function], Function]:
+    """Compile a function on first use and keep the machine code on disk."""
+
+    def compile_lazily(function: Function) -> Function:
+        # numba reads the folder when it wraps the function; the user's own kernels keep theirs.
+        theirs, _config.CACHE_DIR = _config.CACHE_DIR, str(cache_folder())
+        try:
+            jit = numba.njit(cache=True, parallel=parallel, error_model="numpy", nogil=True)
+            return cast("Function", jit(function))
+        finally:
+            _config.CACHE_DIR = theirs
+
+    return compile_lazily
