@@ -1,0 +1,77 @@
+"""Meshes of plane sections, with element edges along water lines and at the ends of loads."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from mesh.gmsh_session import follow_sizes, generate, gmsh_model
+from mesh.section import Section
+from mesh.simplex import Floats, Mesh
+from mesh.sizing import CELL_VOLUME, SizeField
+from mesh.snapping import snap
+
+DEFAULT_CELLS = 700
+
+
+def default_size(section: Section) -> float:
+    """The size that gives about DEFAULT_CELLS triangles."""
+    return float(np.sqrt(section.outline.area / (DEFAULT_CELLS * CELL_VOLUME[2])))
+
+
+def mesh_section(
+    section: Section, size: float, lines: Sequence[Floats] = (), sizes: SizeField | None = None
+) -> Mesh:
+    """Triangles of `size`, or of `sizes` where those are smaller, that cross none of `lines`."""
+    with gmsh_model(size) as gmsh:
+        zone_of_surface = _draw(gmsh, _pieces(section, lines))
+        if sizes is not None:
+            follow_sizes(gmsh, sizes, section.origin)
+        return generate(gmsh, zone_of_surface, section.origin)
+
+
+def _pieces(section: Section, lines: Sequence[Floats]) -> list[tuple[int, Polygon]]:
+    """The zones cut along the lines, as (zone, piece); neighbours share their vertices."""
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(section.zones)]
+    local = [np.round(line - section.origin, 6) for line in lines]
+    paths = snap(local, section.tolerance, fixed=rings)
+    edges = shapely.union_all([shapely.linestrings(path) for path in paths if len(path) > 1])
+    # Snapping may have bent a zone's edge through a line's vertex, so look the zone up with slack.
+    bent = shapely.make_valid([Polygon(path) for path in paths[: len(rings)]])
+    owner = np.repeat(
+        np.arange(len(section.zones)), shapely.get_num_interior_rings(section.zones) + 1
+    )
+    pieces = []
+    for piece in shapely.get_parts(shapely.polygonize(shapely.get_parts(edges))):
+        around = owner[shapely.contains(bent, piece.representative_point())]
+        inside = np.flatnonzero(np.bincount(around) % 2)  # a zone's hole cancels its outer ring
+        if len(inside):
+            pieces.append((int(inside[0]), piece))
+    return pieces
+
+
+def _draw(gmsh: Any, pieces: list[tuple[int, Polygon]]) -> dict[int, int]:
+    geo = gmsh.model.geo
+    points: dict[tuple[float, ...], int] = {}
+    curves: dict[tuple[int, int], int] = {}
+
+    def loop(ring: shapely.LinearRing) -> int:
+        for xy in ring.coords:
+            if xy not in points:
+                points[xy] = geo.addPoint(*xy, 0.0)
+        path = list(pairwise(points[xy] for xy in ring.coords))
+        for start, end in path:
+            if (start, end) not in curves:
+                curves[start, end] = geo.addLine(start, end)
+                curves[end, start] = -curves[start, end]
+        return int(geo.addCurveLoop([curves[edge] for edge in path]))
+
+    surfaces = {
+        geo.addPlaneSurface([loop(ring) for ring in shapely.get_rings(piece)]): zone
+        for zone, piece in pieces
+    }
+    geo.synchronize()
+    return surfaces

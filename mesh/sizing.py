@@ -1,0 +1,56 @@
+"""Element sizes for the next mesh, from a strain field on the present one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mesh.simplex import EDGES, Floats, Mesh
+
+GRADING = 0.4  # metres of size gained per metre of distance
+CELL_VOLUME = {2: 0.4, 3: 0.17}  # of the cells that gmsh makes when asked for size 1
+
+
+@dataclass(frozen=True)
+class SizeField:
+    """Wanted element sizes at the corner nodes of a mesh."""
+
+    mesh: Mesh
+    at_nodes: Floats
+
+    @property
+    def cell_count(self) -> float:
+        """About how many cells a mesh of these sizes has."""
+        mesh = self.mesh
+        wanted = self.at_nodes[mesh.cells[:, : mesh.dim + 1]].mean(axis=1)
+        return float((mesh.volumes / wanted**mesh.dim).sum() / CELL_VOLUME[mesh.dim])
+
+
+def sizes_from_strain(
+    mesh: Mesh, strain: Floats, cells: float, largest: Floats, smallest: float
+) -> SizeField:
+    """Sizes for about `cells` cells, each with a volume inversely proportional to its strain.
+
+    `strain` and `largest` have a value for each cell. One pass divides a size by three at most,
+    because a coarse mesh places the shear band only roughly.
+    """
+    relative = np.maximum(strain / strain.max(), 1e-12) ** (-1 / mesh.dim)
+    least = np.minimum(np.maximum(mesh.sizes / 3, smallest), largest)
+    low, high = 1e-3 * smallest, float(largest.max())
+    for _ in range(14):
+        scale = np.sqrt(low * high)
+        field = graded(mesh, np.clip(scale * relative, least, largest))
+        low, high = (scale, high) if field.cell_count > cells else (low, scale)
+    return field
+
+
+def graded(mesh: Mesh, cell_sizes: Floats) -> SizeField:
+    """The largest sizes within `cell_sizes` that grow no faster than GRADING."""
+    corners = mesh.cells[:, : mesh.dim + 1]
+    sizes = np.full(len(mesh.nodes), np.inf)
+    np.minimum.at(sizes, corners.ravel(), np.repeat(cell_sizes, mesh.dim + 1))
+    edges = corners[:, np.array(EDGES[mesh.dim])].reshape(-1, 2)
+    start, end = np.vstack([edges, edges[:, ::-1]]).T
+    growth = GRADING * np.linalg.norm(mesh.nodes[start] - mesh.nodes[end], axis=1)
+    while (steep := sizes[start] + growth < 0.999 * sizes[end]).any():
+        np.minimum.at(sizes, end[steep], sizes[start[steep]] + growth[steep])
+    return SizeField(mesh, sizes)
