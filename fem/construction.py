@@ -1,0 +1,131 @@
+"""Phases that change what stands and what acts: initial stress, filling, digging, loading."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from fem.body import Body, Response
+from fem.elements import at_gauss_points
+from fem.equilibrium import Control, Step, System, Tolerance, find_equilibrium, length
+from fem.ground import Ground, State
+from fem.loads import loading
+from fem.safety import LEAST_MSF, RISE, Start, reduce_strength
+from fem.stage import Stage
+from materials.reduction import Flow
+from mesh.overburden import overburden
+from mesh.simplex import Floats
+
+LOAD_STEP = 0.25
+LOAD_TOLERANCE = 1e-3  # of the load that drives the phase
+STRENGTH_TOLERANCE = 1e-2  # of the force that a unit change of ln ΣMsf would unbalance
+LOAN = 0.7  # ΣMsf shrinks by this factor until the load can be carried
+
+
+@dataclass(frozen=True)
+class Construction:
+    """How a phase ended. `state` is None if no strength at all gave equilibrium."""
+
+    status: Literal["converged", "collapse", "not-converged"]
+    state: State | None
+    iterations: int
+    msf_reached: float | None = None  # at a collapse
+
+
+def at_rest(ground: Ground, stage: Stage) -> State:
+    """K0 stresses: the weight above less the pore pressure, and K0 times that sideways."""
+    mesh = ground.mesh
+    loads = loading(mesh, ground.soils, stage)
+    total = overburden(mesh, loads.gamma, ground.points)
+    if stage.pond is not None:  # water over the ground
+        surface = ground.points.copy()
+        surface[..., -1] += overburden(mesh, ground.active(stage).astype(float), ground.points)
+        total += stage.pond.pressure(surface)
+    vertical = (total - at_gauss_points(loads.pore_pressure)) * ground.active(stage)[:, None]
+    state = State.unstressed(mesh)
+    k0 = np.array([soil.at_rest for soil in ground.soils])[mesh.zone]
+    state.stress[..., :3] = (k0[:, None] * vertical)[..., None]
+    state.stress[..., mesh.dim - 1] = vertical
+    return state
+
+
+def construct(
+    ground: Ground, parent: State, stage: Stage, report: Callable[[float], None]
+) -> Construction:
+    """Bring the parent's state to equilibrium with a new stage. New cells start unstressed.
+
+    Failing to converge proves nothing. So the soil is lent strength until it carries the load,
+    and the loan is taken back under displacement control: it either stands or shows a mechanism.
+    """
+    system = ground.system(stage, loading(ground.mesh, ground.soils, stage).force)
+    state = carry_load(system, parent, Flow.DIRECT)
+    if state is None or state.msf == 1:
+        return Construction("converged" if state else "not-converged", state, system.iterations)
+    start = Start(state.stress[system.body.active], state.msf, state.load)
+    path = reduce_strength(system, start, Flow.DIRECT, 1.0, report)
+    if path.status != "no-failure":
+        return Construction(path.status, state, system.iterations, path.msf)
+    state = advanced(replace(state, msf=1.0), system.body, path.response, path.displacement)
+    return Construction("converged", state, system.iterations)
+
+
+def carry_load(system: System, parent: State, flow: Flow) -> State | None:
+    """Equilibrium with the system's force: at the parent's strength if possible, else at more."""
+    body = system.body
+    stress, still = parent.stress[body.active], np.zeros(body.size)
+    response = system.respond(stress, still, math.log(parent.msf), flow)
+    imbalance = system.force - response.force
+    if np.linalg.norm(imbalance) <= 1e-9 * np.linalg.norm(system.force):
+        return advanced(parent, body, response, still)
+    elastic = system.correction(imbalance)
+    msf = parent.msf
+    while msf >= LEAST_MSF:
+        if carried := _load_in_steps(system, response.stress, elastic, math.log(msf), flow):
+            loaded = replace(parent, msf=msf, load=max(length(elastic), 0.01 * parent.load))
+            return advanced(loaded, body, *carried)
+        # A loan widens the gap between φ and ψ, and is only a way to a first equilibrium.
+        msf, flow = msf * (LOAN if msf > 0.3 else LOAN**2), Flow.ASSOCIATED
+    return None
+
+
+def advanced(state: State, body: Body, response: Response, moved: Floats) -> State:
+    """The state after the body has moved and its soil has responded."""
+    fresh = State.unstressed(body.mesh)
+    fresh.stress[body.active], fresh.yielding[body.active] = response.stress, response.yielding
+    displacement = (state.displacement + body.to_nodes(moved)) * body.free
+    return replace(state, displacement=displacement, stress=fresh.stress, yielding=fresh.yielding)
+
+
+def _load_in_steps(
+    system: System, stress: Floats, elastic: Floats, log_msf: float, flow: Flow
+) -> tuple[Response, Floats] | None:
+    """Apply the load whose elastic solution is the pair `elastic`."""
+    response = system.respond(stress, elastic[0], log_msf, flow)
+    if not response.yielding.any():
+        return response, elastic[0]
+    trial = Step(elastic, log_msf, response, stress, elastic[0])
+    sensitivity = length(system.correction(trial.imbalance(system, log_msf + RISE, flow))) / RISE
+    load = length(elastic)
+    limit = max(min(LOAD_TOLERANCE * load, STRENGTH_TOLERANCE * sensitivity), 1e-5 * load)
+    full, rate, moved = system.force, elastic, np.zeros(system.body.size)
+    # Only the direct rule's stresses are results; the others need any equilibrium.
+    done, size = 0.0, LOAD_STEP if flow == Flow.DIRECT else 1.0
+    least = size / 2
+    try:
+        while done < 1:
+            size = min(size, 1 - done)
+            system.force = full - (1 - done - size) * elastic[1]
+            control = Control.constant(log_msf)
+            step = find_equilibrium(system, stress, size * rate, control, flow, Tolerance(limit))
+            if step is None:
+                if size <= least:
+                    return None
+                size /= 2
+                continue
+            response, stress = step.response, step.response.stress
+            done, rate, moved = done + size, step.move / size, moved + step.move[0]
+    finally:
+        system.force = full
+    return response, moved

@@ -1,0 +1,102 @@
+"""Weight, pore pressure and surface loads as forces on the soil skeleton."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.elements import (
+    at_gauss_points,
+    face_load_weights,
+    gauss_points,
+    shape_gradients,
+    shape_values,
+)
+from fem.stage import Stage, SurfaceLoad
+from materials.soil import Soil
+from mesh.lines import along_line, distance_along
+from mesh.overburden import overburden
+from mesh.simplex import Faces, Flags, Floats, Mesh
+
+
+@dataclass(frozen=True)
+class Loading:
+    """The loads of a stage. Inactive cells have no weight and no pore pressure."""
+
+    gamma: Floats  # (cell,), total unit weight
+    pore_pressure: Floats  # (cell, corner), linear in a cell and free to jump between cells
+    force: Floats  # (node, direction), kN: all that the effective stresses must balance
+
+
+def loading(mesh: Mesh, soils: Sequence[Soil], stage: Stage) -> Loading:
+    """The loads of a stage on a mesh whose zones have the given soils."""
+    active = np.array(stage.active)[mesh.zone]
+    gamma, pressure = _weight_and_pore_pressure(mesh, soils, stage)
+    force = np.zeros(mesh.nodes.shape)
+
+    gravity = np.zeros(mesh.dim)
+    gravity[0], gravity[-1] = stage.kh, stage.kv - 1
+    shares = shape_values(gauss_points(mesh.dim)).mean(axis=0)
+    np.add.at(force, mesh.cells, np.einsum("e,n,i->eni", gamma * mesh.volumes, shares, gravity))
+
+    if pressure.any():
+        weighted = at_gauss_points(pressure) * (mesh.volumes / (mesh.dim + 1))[:, None]
+        gradients = shape_gradients(mesh.corners)
+        np.add.at(force, mesh.cells, np.einsum("eg,egni->eni", weighted, gradients))
+
+    outer = active[:, None] & (mesh.neighbours < 0)
+    bared = active[:, None] & ~outer & ~active[mesh.neighbours]
+    for chosen, fluid in ((outer, stage.pond), (bared, stage.slurry or stage.pond)):
+        if fluid is not None:
+            faces = mesh.faces(chosen)
+            add_pressure(force, faces, fluid.pressure(faces.corners))
+    for load in stage.loads:
+        _add_surface_load(force, loaded_faces(mesh, active, load), load)
+    return Loading(gamma, pressure, force)
+
+
+def add_pressure(force: Floats, faces: Faces, pressure: Floats) -> None:
+    """Add a pressure that pushes into the faces, given at their corners."""
+    shares = pressure @ face_load_weights(force.shape[1]).T
+    np.add.at(force, faces.nodes, -shares[:, :, None] * faces.area_vectors[:, None])
+
+
+def loaded_faces(mesh: Mesh, active: Flags, load: SurfaceLoad) -> Faces:
+    """The active faces under a load, each once. A buried load lies between two zones."""
+    across = mesh.neighbours
+    buried = (across >= 0) & active[across]
+    faces = mesh.faces(active[:, None] & (~buried | (mesh.zone[across] < mesh.zone[:, None])))
+    return faces[along_line(faces, load.line, load.tolerance)]
+
+
+def _add_surface_load(force: Floats, faces: Faces, load: SurfaceLoad) -> None:
+    stations = np.append(0, np.linalg.norm(np.diff(load.line, axis=0), axis=1).cumsum())
+    along = distance_along(load.line, faces.corners)
+    areas = np.linalg.norm(faces.area_vectors, axis=1)
+    weights = face_load_weights(force.shape[1])
+    for axis in (0, -1):
+        shares = np.interp(along, stations, load.traction[:, axis]) @ weights.T
+        np.add.at(force[:, axis], faces.nodes, shares * areas[:, None])
+
+
+def _weight_and_pore_pressure(
+    mesh: Mesh, soils: Sequence[Soil], stage: Stage
+) -> tuple[Floats, Floats]:
+    gamma = np.zeros(len(mesh.cells))
+    pressure = np.zeros(mesh.corners.shape[:2])
+    present = [(zone, soil) for zone, soil in enumerate(soils) if stage.active[zone]]
+    for zone, soil in present:
+        cells = mesh.zone == zone
+        gamma[cells] = soil.gamma
+        if (water := stage.groundwater[zone]) is not None:
+            gamma[cells & (water.head(mesh.centres) > 0)] = soil.gamma_sat
+            pressure[cells] = water.pressure(mesh.corners[cells])
+    for zone, soil in present:
+        if soil.ru is not None:
+            cells = mesh.zone == zone
+            # A corner on a step in the ground takes the column above its own cell.
+            inward = mesh.centres[cells, None] - mesh.corners[cells]
+            inward[..., -1] = 0.0
+            points = mesh.corners[cells] + 1e-5 * np.sign(inward)
+            pressure[cells] = soil.ru * overburden(mesh, gamma, points)
+    return gamma, pressure

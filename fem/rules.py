@@ -1,0 +1,94 @@
+"""The three flow rules on one mesh: the direct value, with Davis below and associated above."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem.equilibrium import System
+from fem.safety import LEAST_MSF, Path, Start, reduce_strength
+from materials.reduction import Flow, davis_from_associated, reduced_strength
+from materials.soil import COHESION, HELD, SIN_PSI, TAN_PHI
+
+
+@dataclass
+class Rules:
+    """Runs each rule at most once, and takes from the associated path what follows from it."""
+
+    system: System
+    highest: float
+    report: Callable[[Flow, float], None]
+
+    def associated(self, start: Start) -> Path:
+        return self._reduce(start, Flow.ASSOCIATED, self.highest)
+
+    def davis(self, start: Start, associated: Path | None) -> Path:
+        if associated is not None and associated.msf is not None:
+            if self.coincide(associated):
+                return associated
+            if len(angles := self._angles()) == 1 and not self.system.soil[..., HELD].any():
+                return _rescaled(associated, *np.degrees(angles[0]).tolist())
+        # Begin where Davis B leaves every soil the strength with which it carried the load.
+        msf = start.msf
+        while msf > 0.3 * start.msf and not self._davis_is_as_strong(msf, start.msf):
+            msf *= 0.97
+        return self._reduce(replace(start, msf=max(msf, LEAST_MSF)), Flow.DAVIS, self.highest)
+
+    def direct(self, start: Start, associated: Path | None) -> Path:
+        if associated is None or associated.msf is None:
+            return self._reduce(start, Flow.DIRECT, self.highest)
+        if self.coincide(associated):
+            return associated
+        # No flow rule stands beyond the associated limit. Soil that seems to has hidden a small
+        # mechanism in the tolerance of a large model, so it is then led along that mechanism.
+        path = self._reduce(start, Flow.DIRECT, associated.msf)
+        if path.status == "collapse":
+            return path
+        there = Start(path.response.stress, path.curve[-1][1], start.load)
+        led = self._reduce(there, Flow.DIRECT, associated.msf, associated)
+        led.displacement = led.displacement + path.displacement
+        kept = [point for point in path.curve if point[1] <= (led.msf or math.inf)]
+        offset = kept[-1][0] if kept else 0.0
+        led.curve = kept + [(offset + moved, msf) for moved, msf in led.curve[1:]]
+        return led
+
+    def _reduce(self, start: Start, flow: Flow, highest: float, lead: Path | None = None) -> Path:
+        return reduce_strength(
+            self.system, start, flow, highest, lambda msf: self.report(flow, msf), lead
+        )
+
+    def _angles(self) -> list[tuple[float, float]]:
+        """The distinct (φ, ψ) of the soils that can yield, in radians."""
+        soil = self.system.soil[:, 0]
+        pairs = np.unique(soil[np.isfinite(soil[:, COHESION])][:, [TAN_PHI, SIN_PSI]], axis=0)
+        return [(math.atan(tan_phi), math.asin(sin_psi)) for tan_phi, sin_psi in pairs]
+
+    def coincide(self, associated: Path | None) -> bool:
+        """Whether ψ has caught up with every reduced φ at collapse, so that the rules are one."""
+        if associated is None or associated.msf is None:
+            return False
+        msf = min(associated.msf, 1.0) if self.system.soil[..., HELD].any() else associated.msf
+        return all(math.tan(phi) / msf <= math.tan(psi) + 1e-12 for phi, psi in self._angles())
+
+    def _davis_is_as_strong(self, davis: float, direct: float) -> bool:
+        def cohesion(phi: float, psi: float, msf: float, flow: Flow) -> float:
+            c_cos, sine, *_ = reduced_strength(
+                1.0, math.tan(phi), math.sin(psi), 0.0, msf, int(flow)
+            )
+            return c_cos / math.sqrt(1 - sine * sine)
+
+        return all(
+            cohesion(*angles, davis, Flow.DAVIS) >= cohesion(*angles, direct, Flow.DIRECT) - 1e-12
+            for angles in self._angles()
+        )
+
+
+def _rescaled(associated: Path, phi: float, psi: float) -> Path:
+    """With one φ and ψ throughout, Davis B is the associated problem under another ΣMsf."""
+    assert associated.msf is not None
+    msf = davis_from_associated(associated.msf, phi, psi)
+    points = [(moved, davis_from_associated(level, phi, psi)) for moved, level in associated.curve]
+    curve = [(moved, level) for moved, level in points if level is not None]
+    # Davis B can deny a steep slope any strength that would hold it: its bound is then zero.
+    return replace(associated, msf=msf or 0.0, curve=curve or [(0.0, 0.0)])

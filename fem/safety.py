@@ -1,0 +1,182 @@
+"""Reduce strength along a path of equilibrium states until the soil flows without end.
+
+The yardstick is the *sensitivity*: the out-of-balance force, along the present motion, that a
+unit change of ln ΣMsf would cause. Residuals and steps measured by it mean the same whatever
+the stiffness, the depth of water or the size of the block around the mechanism.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from fem.body import Response
+from fem.equilibrium import Control, Step, System, Tolerance, find_equilibrium, length
+from materials.reduction import Flow
+from mesh.simplex import Floats
+
+Status = Literal["collapse", "no-failure", "not-converged"]
+
+LEAST_MSF = 0.02
+RISE = 0.1  # the most that ln ΣMsf changes in a step
+PUSH = 0.005  # every step first tries this much more, so that a plateau is never just a guess
+PLATEAU = 0.003  # of ln ΣMsf, over a doubling of the displacement
+MECHANISM = 4.0  # displacement, in sensitivities, before a plateau counts
+# In sensitivities, so in ln ΣMsf. Flow with ψ < φ leaves a noise that does no work.
+ASSOCIATED_TOLERANCE = Tolerance(residual=4e-3, work=5e-4)
+DIRECT_TOLERANCE = Tolerance(residual=1e-2, work=1e-3)
+MAX_STEPS = 200
+BUDGET = 40  # iterations for the whole path, in limits of one step
+
+
+@dataclass(frozen=True)
+class Start:
+    """A state in equilibrium from which to reduce."""
+
+    stress: Floats
+    msf: float
+    load: float  # energy norm of the load that brought the soil here
+
+
+@dataclass
+class Path:
+    """The outcome of one reduction. `msf` is set for a collapse only."""
+
+    response: Response
+    displacement: Floats  # since the start
+    status: Status = "not-converged"
+    msf: float | None = None
+    curve: list[tuple[float, float]] = field(default_factory=list)  # (largest movement, ΣMsf)
+    move: Floats | None = None  # the last step, as a pair
+    sensitivity: float = 0.0
+
+    @property
+    def reached(self) -> float:
+        """The highest ΣMsf at which equilibrium was found."""
+        return max(msf for _, msf in self.curve)
+
+
+def reduce_strength(
+    system: System,
+    start: Start,
+    flow: Flow,
+    highest: float,
+    report: Callable[[float], None],
+    lead: Path | None = None,
+) -> Path:
+    """Follow the path from `start` to collapse, or to ΣMsf = `highest`.
+
+    With a `lead`, the soil is pushed along that path's mechanism from the first step, and
+    reaching `highest` does not end the search.
+    """
+    still = np.zeros((2, system.body.size))
+    log_msf, top = math.log(start.msf), math.log(highest)
+    response = system.respond(start.stress, still[0], log_msf, flow)
+    step = Step(still, log_msf, response, start.stress, still[0])
+    path = Path(response, still[0], curve=[(0.0, start.msf)])
+    stepper = _Stepper(system, flow, top, 1e-4 * start.load, lead)
+    budget = system.iterations + BUDGET * system.max_iterations
+    for _ in range(MAX_STEPS):
+        if step.log_msf >= top and lead is None:
+            path.status = "no-failure"
+            break
+        if system.iterations > budget or step.log_msf < math.log(LEAST_MSF):
+            break
+        if (following := stepper.advance(step)) is None:
+            break
+        step = following
+        path.response, path.displacement = step.response, path.displacement + step.move[0]
+        movement = np.linalg.norm(system.body.to_nodes(path.displacement), axis=1).max()
+        path.curve.append((float(movement), math.exp(step.log_msf)))
+        report(math.exp(step.log_msf))
+        if (limit := stepper.limit()) is not None:
+            path.status, path.msf = "collapse", math.exp(limit)
+            break
+    path.move, path.sensitivity = step.move, stepper.sensitivity
+    return path
+
+
+@dataclass
+class _Stepper:
+    """Chooses each step, retries it smaller if it fails, and recognises collapse."""
+
+    system: System
+    flow: Flow
+    top: float
+    least_sensitivity: float
+    lead: Path | None
+    sensitivity: float = 0.0
+    scale: float = 1.0  # of the full step, after failures
+    gain: float = 0.0  # of ln ΣMsf in the last step
+    flowing: int = 0  # steps in a row that displacement ended, not the ceiling
+    travel: list[float] = field(default_factory=lambda: [0.0])
+    levels: list[float] = field(default_factory=list)
+
+    def advance(self, last: Step) -> Step | None:
+        """The next state in equilibrium, or None if even a tiny step finds none."""
+        direction = self._direction(last)
+        tolerance = DIRECT_TOLERANCE if self.flow == Flow.DIRECT else ASSOCIATED_TOLERANCE
+        limit = Tolerance(tolerance.residual * self.sensitivity, tolerance.work * self.sensitivity)
+        while self.scale > 1e-3:
+            control, guess = self._plan(last, direction)
+            before = self.system.iterations
+            step = find_equilibrium(
+                self.system, last.response.stress, guess, control, self.flow, limit
+            )
+            if step is None:
+                self.scale /= 3
+                continue
+            self.scale = min(
+                1.0, self.scale * (2.0 if self.system.iterations < before + 60 else 1.3)
+            )
+            self.gain = step.log_msf - last.log_msf
+            self.flowing = self.flowing + 1 if step.log_msf < control.ceiling else 0
+            self.travel.append(self.travel[-1] + length(step.move))
+            self.levels.append(step.log_msf)
+            return step
+        return None
+
+    def _direction(self, last: Step) -> Floats:
+        """The motion to expect, as a pair, for the last gain; also updates the sensitivity."""
+        if self.lead is not None and self.lead.move is not None and not self.levels:
+            self.sensitivity = self.lead.sensitivity
+            return self.lead.move
+        probe = 0.02 if self.flowing else RISE
+        imbalance = self.system.correction(
+            last.imbalance(self.system, last.log_msf + probe, self.flow)
+        )
+        whole, moved = length(imbalance) / probe, length(last.move)
+        # Until the soil flows, its motion says little about what the next rise will bring.
+        along = float(last.move[0] @ imbalance[1]) / (moved * probe) if self.flowing else whole
+        self.sensitivity = max(along, 0.1 * whole, self.least_sensitivity)
+        if moved > self.least_sensitivity * RISE:
+            return last.move
+        self.gain = probe
+        return imbalance
+
+    def _plan(self, last: Step, direction: Floats) -> tuple[Control, Floats]:
+        ceiling = min(last.log_msf + RISE * max(math.sqrt(self.scale), 0.1), self.top)
+        reach = self.scale * max(self.sensitivity, self.travel[-1])  # doubles the displacement
+        moved = length(direction) or 1.0
+        stretch = reach / moved
+        aim = min(last.log_msf + max(self.gain, 0.0) * min(stretch, 1.0) + PUSH, ceiling)
+        if self.gain > 0:
+            stretch = min(stretch, 1.3 * (ceiling - last.log_msf) / self.gain)
+        control = Control(last.log_msf - RISE, ceiling, aim, reach, self.sensitivity)
+        return control, stretch * direction
+
+    def limit(self) -> float | None:
+        """ln ΣMsf at collapse, once the soil has flowed for a while without gaining."""
+        total = self.travel[-1]
+        if self.flowing < 3 or self.gain >= PLATEAU or total < MECHANISM * self.sensitivity:
+            return None
+        # Associated flow has one limit, which the path settles on. Other flow peaks, then sags.
+        direct = self.flow == Flow.DIRECT
+        levels = np.maximum.accumulate(self.levels) if direct else np.array(self.levels)
+        half, quarter = np.interp([total / 2, total / 4], self.travel[1:], levels)
+        rise = levels[-1] - half
+        # Flow that elastic ground still contains gains more with each doubling, however little.
+        settled = abs(rise) < PLATEAU and rise <= abs(half - quarter) + 0.1 * PLATEAU
+        return float(levels[-1]) if settled else None

@@ -1,0 +1,1 @@
+"""Limit equilibrium. Internal; reads no files and prints nothing."""
