@@ -1,0 +1,24 @@
+"""SigmaSF: finite-element strength reduction for slopes, dams and slurry trenches.
+
+The names in `__all__` are the whole public API; docs/python.md describes them.
+"""
+
+from sigmasf.api import check, lem, load, new, run
+from sigmasf.errors import CalculationError, InputError
+from sigmasf.progress import Progress
+from sigmasf.results.reader import Results, open_results
+from sigmasf.version import __version__
+
+__all__ = [
+    "CalculationError",
+    "InputError",
+    "Progress",
+    "Results",
+    "__version__",
+    "check",
+    "lem",
+    "load",
+    "new",
+    "open_results",
+    "run",
+]

@@ -1,0 +1,48 @@
+"""How many passes of refinement to make, and the mesh of each."""
+
+from fem.elements import shear_strain
+from fem.ground import Ground
+from mesh.section_mesh import DEFAULT_CELLS
+from mesh.simplex import Flags, Floats
+from mesh.sizing import sizes_from_strain
+from sigmasf.analysis.site import Site
+
+ENOUGH = 0.005  # change of ΣMsf over a pass at which automatic refinement stops
+SETTLED = 0.01  # beyond this change, the result is flagged
+FINEST = 1 / 50  # of the first mesh's size
+
+
+def most_passes(adapt: int | None, dim: int) -> int:
+    """Unless told, refine in 2D only: a pass in 3D takes minutes."""
+    if adapt is not None:
+        return adapt
+    return 5 if dim == 2 else 0
+
+
+def last_change(factors: list[float]) -> float | None:
+    """The relative change over the last pass."""
+    return factors[-1] / factors[-2] - 1 if len(factors) > 1 else None
+
+
+def wants_another_pass(factors: list[float], adapt: int | None, dim: int) -> bool:
+    """`factors` are those of the meshes so far. One small change may be luck, so make two passes."""
+    if len(factors) > most_passes(adapt, dim):
+        return False
+    return adapt is not None or len(factors) < 3 or abs(last_change(factors) or 0.0) > ENOUGH
+
+
+def cells_in_pass(first: float, number: int) -> float:
+    return float(first + 0.6 * max(first, DEFAULT_CELLS) * number**1.25)
+
+
+def refined(site: Site, ground: Ground, active: Flags, move: Floats, cells: float) -> Ground:
+    """The ground on a mesh that is fine where `move` shears it, and nowhere coarser than the first.
+
+    Coarsening elsewhere would save little and would hide any rival mechanism.
+    """
+    mesh = ground.mesh
+    strain = shear_strain(mesh, move).mean(axis=1) * active
+    sizes = sizes_from_strain(
+        mesh, strain, cells, site.first_sizes(mesh.centres), FINEST * site.size
+    )
+    return Ground(site.mesh(sizes), ground.soils, ground.supports, ground.max_iterations)

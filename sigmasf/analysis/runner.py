@@ -1,0 +1,138 @@
+"""Solve the phases in order, saving each as soon as it ends."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fem.construction import advanced, at_rest, construct
+from fem.ground import Ground, State
+from fem.mechanism import find_mechanism
+from sigmasf.analysis.findings import safety_entry
+from sigmasf.analysis.plan import PlannedPhase
+from sigmasf.analysis.safety_phase import SafetyRun
+from sigmasf.analysis.setup import Setup
+from sigmasf.notice import notice
+from sigmasf.progress import Progress
+from sigmasf.results.fields import PhaseFiles, load_state
+from sigmasf.results.folder import Folder
+
+Entry = dict[str, Any]
+
+
+def solve_phases(setup: Setup, folder: Folder, report: Callable[[Progress], None]) -> None:
+    """Solve every phase that the folder does not already hold."""
+    # Threads that BLAS keeps spinning would starve those of the kernels.
+    with threadpool_limits(1, user_api="blas"):
+        for phase in setup.phases:
+            if folder.holds(phase.name):
+                report(Progress(phase.name, "kept from the last run"))
+                continue
+            report(Progress(phase.name, "starting"))
+            began = time.perf_counter()
+            files = PhaseFiles(folder, folder.stem(phase.name), phase.stage)
+            entry = _solve(setup, phase, folder, files, report)
+            parent = phase.parent and phase.parent.name
+            head = {"name": phase.name, "type": phase.type, "start_from": parent}
+            seconds = round(time.perf_counter() - began, 3)
+            folder.add_phase({**head, **entry, "seconds": seconds, "files": files.written})
+
+
+def _solve(
+    setup: Setup,
+    phase: PlannedPhase,
+    folder: Folder,
+    files: PhaseFiles,
+    report: Callable[[Progress], None],
+) -> Entry:
+    ground = setup.ground
+    if phase.parent is None:
+        start = (
+            at_rest(ground, phase.stage) if phase.type == "k0" else State.unstressed(ground.mesh)
+        )
+        return _construction(setup, phase, start, files, report)
+    parent = folder.entry(phase.parent.name)
+    # A safety phase can take back lent strength; building on soil that has fallen means nothing.
+    if "state" not in parent["files"] or (
+        parent["status"] != "converged" and phase.type != "safety"
+    ):
+        text = f"Not calculated, because phase '{parent['name']}' did not reach equilibrium."
+        status = "not-converged" if parent["status"] == "not-converged" else "skipped"
+        return {
+            "status": status,
+            "msf": None,
+            "iterations": 0,
+            "warnings": [notice("skipped", text)],
+        }
+    start = load_state(folder.path / parent["files"]["state"])
+    if phase.type == "safety":
+        return _safety(SafetyRun(setup, phase, start, report), files)
+    if phase.reset_displacement:
+        start = replace(start, displacement=np.zeros_like(start.displacement))
+    return _construction(setup, phase, start, files, report)
+
+
+def _construction(
+    setup: Setup,
+    phase: PlannedPhase,
+    start: State,
+    files: PhaseFiles,
+    report: Callable[[Progress], None],
+) -> Entry:
+    ground = setup.ground
+    activity = "cannot carry the load at once"
+    built = construct(
+        ground,
+        start,
+        phase.stage,
+        lambda msf: report(Progress(phase.name, activity, "direct", msf)),
+    )
+    entry = {"status": built.status, **_counts(ground, phase, built.iterations), "warnings": []}
+    if built.state is None:
+        text = (
+            "No equilibrium was found even with 50 times the strength. Look for water that lifts "
+            "the soil, or for cohesionless soil that stands upright or under a steep water line."
+        )
+        return {**entry, "warnings": [notice("not-converged", text)]}
+    files.write_fields(ground, built.state, built.state.displacement - start.displacement)
+    files.write_state(built.state)
+    if built.status == "converged":
+        movement = np.linalg.norm(built.state.displacement, axis=1).max()
+        return {**entry, "max_displacement": float(movement)}
+    shown = f"Its fields are those of soil {1 / built.state.msf:.2g} times as strong."
+    warning = notice("not-converged", f"No equilibrium was found at full strength. {shown}")
+    if built.status == "collapse":
+        warning = notice("unstable", f"Unstable: the soil cannot stand at full strength. {shown}")
+        entry |= {"stable": False, "msf_reached": built.msf_reached}
+    return {**entry, "warnings": [warning]}
+
+
+def _safety(run: SafetyRun, files: PhaseFiles) -> Entry:
+    ground, body = run.trial.ground, run.trial.system.body
+    path, mechanism = run.trial.paths.get(run.flows[0]), None
+    if path is not None and path.move is not None:
+        state = advanced(State.unstressed(ground.mesh), body, path.response, path.displacement)
+        move = body.to_nodes(path.move[0])
+        if path.status == "collapse":
+            held = run.phase.restriction.held(ground, body.active)
+            mechanism = find_mechanism(ground, body.active, move, state.stress, held)
+            files.write_slip_surface(mechanism.surface)
+        files.write_fields(ground, state, move)
+        files.write_curves({flow.name.lower(): run.trial.paths[flow].curve for flow in run.flows})
+    return {**safety_entry(run, mechanism), **_counts(ground, run.phase, run.iterations)}
+
+
+def _counts(ground: Ground, phase: PlannedPhase, iterations: int) -> Entry:
+    mesh = ground.mesh
+    cells = mesh.cells[ground.active(phase.stage)]
+    nodes = np.unique(cells)
+    unknowns = int((~ground.supports.on_nodes(mesh)[nodes]).sum())
+    return {
+        "nodes": len(nodes),
+        "elements": len(cells),
+        "unknowns": unknowns,
+        "iterations": iterations,
+    }

@@ -1,0 +1,130 @@
+"""A safety phase: refine on the associated mechanism, then run each rule on the last mesh."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from fem.construction import at_rest, carry_load
+from fem.equilibrium import System, length
+from fem.ground import Ground, State
+from fem.loads import loading
+from fem.rules import Rules
+from fem.safety import Path, Start
+from materials.reduction import Flow
+from sigmasf.analysis.plan import PlannedPhase
+from sigmasf.analysis.refinement import cells_in_pass, most_passes, refined, wants_another_pass
+from sigmasf.analysis.setup import Setup
+from sigmasf.progress import Progress
+
+
+@dataclass(frozen=True)
+class MeshPass:
+    """The associated ΣMsf on one mesh."""
+
+    elements: int
+    unknowns: int
+    msf: float
+
+
+@dataclass
+class Trial:
+    """One mesh, and the paths followed on it."""
+
+    ground: Ground
+    system: System
+    rules: Rules
+    start: Start | None  # None if no strength gave equilibrium
+    paths: dict[Flow, Path] = field(default_factory=dict)
+
+
+class SafetyRun:
+    """Solves one safety phase. Afterwards `trial` holds the final mesh and its paths."""
+
+    def __init__(
+        self, setup: Setup, phase: PlannedPhase, parent: State, report: Callable[[Progress], None]
+    ) -> None:
+        self.setup, self.phase, self._report = setup, phase, report
+        flow = phase.safety.flow
+        self.flows = list(Flow) if flow == "all" else [Flow[flow.upper()]]
+        self.passes: list[MeshPass] = []
+        self.refinement_failed = False
+        self._systems: list[System] = []
+        self._mesh_number = 1
+        self.trial = self._trial(setup.ground, parent)
+        if self.flows != [Flow.DIRECT] or most_passes(setup.model.mesh.adapt, setup.site.dim):
+            self._refine()
+        self._run_other_rules()
+
+    @property
+    def iterations(self) -> int:
+        return sum(system.iterations for system in self._systems)
+
+    def _refine(self) -> None:
+        site, adapt = self.setup.site, self.setup.model.mesh.adapt
+        trial = self.trial
+        while trial.start is not None:
+            path = trial.paths[Flow.ASSOCIATED] = trial.rules.associated(trial.start)
+            if path.msf is None or path.move is None:
+                break
+            self.trial, body = trial, trial.system.body
+            self.passes.append(MeshPass(int(body.active.sum()), body.size, path.msf))
+            if not wants_another_pass([done.msf for done in self.passes], adapt, site.dim):
+                return
+            self._mesh_number += 1
+            self._tell("refining")
+            cells = cells_in_pass(len(self.setup.ground.mesh.cells), len(self.passes))
+            ground = refined(site, trial.ground, body.active, body.to_nodes(path.move[0]), cells)
+            trial = self._trial(ground, self._rebuilt(ground, Flow.ASSOCIATED))
+        self.refinement_failed = bool(self.passes)
+        self._mesh_number = max(len(self.passes), 1)
+
+    def _run_other_rules(self) -> None:
+        trial = self.trial
+        if trial.start is None:
+            return
+        associated = trial.paths.get(Flow.ASSOCIATED)
+        if Flow.DAVIS in self.flows:
+            trial.paths[Flow.DAVIS] = trial.rules.davis(trial.start, associated)
+        if Flow.DIRECT not in self.flows:
+            return
+        start = trial.start
+        # The direct rule depends on the stress history, so a refined mesh must relive it.
+        if trial.ground is not self.setup.ground and not trial.rules.coincide(associated):
+            start = _start(trial.system, self._rebuilt(trial.ground, Flow.DIRECT)) or start
+        trial.paths[Flow.DIRECT] = trial.rules.direct(start, associated)
+
+    def _trial(self, ground: Ground, state: State | None) -> Trial:
+        stage = self.phase.stage
+        held = self.phase.restriction.held(ground, ground.active(stage))
+        system = ground.system(stage, loading(ground.mesh, ground.soils, stage).force, held)
+        self._systems.append(system)
+        rules = Rules(system, self.phase.safety.max_msf, self._tell_step)
+        return Trial(ground, system, rules, _start(system, state))
+
+    def _rebuilt(self, ground: Ground, flow: Flow) -> State | None:
+        """The parent's state on another mesh, by going through the earlier phases again."""
+        state: State | None = State.unstressed(ground.mesh)
+        for phase in self.phase.ancestors:
+            if state is None:
+                break
+            system = ground.system(
+                phase.stage, loading(ground.mesh, ground.soils, phase.stage).force
+            )
+            self._systems.append(system)
+            state = carry_load(
+                system, at_rest(ground, phase.stage) if phase.type == "k0" else state, flow
+            )
+        return state
+
+    def _tell(self, activity: str) -> None:
+        self._report(Progress(self.phase.name, f"mesh {self._mesh_number}, {activity}"))
+
+    def _tell_step(self, flow: Flow, msf: float) -> None:
+        self._report(Progress(self.phase.name, f"mesh {self._mesh_number}", flow.name.lower(), msf))
+
+
+def _start(system: System, state: State | None) -> Start | None:
+    if state is None:
+        return None
+    # After a K0 start nothing has moved the soil, and the whole load must serve as the scale.
+    load = state.load or length(system.correction(system.force)) or 1.0
+    return Start(state.stress[system.body.active], state.msf, load)

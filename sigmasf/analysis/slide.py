@@ -1,0 +1,86 @@
+"""Measures of a mechanism that depend on the kind of model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.ground import Ground
+from fem.loads import loading
+from fem.mechanism import Mechanism
+from fem.stage import Stage
+from lem.infinite_slope import infinite_slope
+from materials.soil import COHESION
+from mesh.overburden import overburden
+from mesh.simplex import Mesh
+from mesh.trench import Trench
+
+SKIN = 0.1  # of the slope's height
+COHESIONLESS = 0.05  # share of the strength on the slip surface that c gives
+
+
+def slip_depth(trench: Trench, mesh: Mesh, mechanism: Mechanism) -> float | None:
+    """The greatest depth at which the trench's wall slides; None if the wall takes no part."""
+    points = np.vstack([mesh.nodes[mechanism.sliding], mechanism.surface.reshape(-1, mesh.dim)])
+    within = (np.abs(points) <= trench.panel + 1e-6).all(axis=1)
+    on_wall = within & (points[:, 0] >= trench.panel[0] - 1e-6)
+    return float(-points[on_wall, -1].min()) if on_wall.any() else None
+
+
+@dataclass(frozen=True)
+class SkinSlide:
+    """The infinite slope that a shallow mechanism stands for."""
+
+    angle: float
+    fs: float
+
+
+def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide | None:
+    """Recognise a slide that is shallow beside its slope, or that a finer mesh would make so."""
+    mesh, active = ground.mesh, ground.active(stage)
+    faces = mesh.boundary(active)
+    normals = faces.area_vectors
+    skyward = normals[:, -1] > 0
+    sloping = skyward & mechanism.sliding[faces.nodes].any(axis=1)
+    sloping &= normals[:, 0] * mechanism.direction[0] > 0
+    if not sloping.any():
+        return None
+    angles = np.degrees(np.arctan2(np.abs(normals[sloping, 0]), normals[sloping, -1]))
+    heights = np.abs(normals[sloping, 0])
+    order = np.argsort(angles)  # the angle of most of the face, not of a berm or a tiny step
+    angle = float(angles[order][np.searchsorted(heights[order].cumsum(), heights.sum() / 2)])
+
+    point = mechanism.deepest
+    distance = np.linalg.norm(mesh.centres - point, axis=1)
+    cell = int(np.where(active, distance, np.inf).argmin())
+    zone = int(mesh.zone[cell])
+    soil, water = ground.soils[zone], stage.groundwater[zone]
+    c = float(ground.parameters[cell, 0, COHESION])
+    weight = float(overburden(mesh, loading(mesh, ground.soils, stage).gamma, point[None])[0])
+    alike = np.array([(other.c, other.phi) == (soil.c, soil.phi) for other in ground.soils])
+    frictional = c < COHESIONLESS * weight * math.tan(math.radians(soil.phi))
+    thin = mechanism.depth * math.cos(math.radians(angle)) <= 0.15 * _extent(mechanism)
+    shallow = mechanism.depth <= SKIN * np.ptp(faces.corners[skyward][..., -1])
+    if soil.is_elastic or not (
+        shallow or (frictional and thin and mechanism.zones[alike].sum() > 0.9)
+    ):
+        return None
+
+    surface = point + np.eye(mesh.dim)[-1] * mechanism.depth
+    ponded = float(stage.pond.pressure(surface)) if stage.pond else 0.0
+    pressure = float(water.pressure(point)) - ponded if water else 0.0
+    fs = infinite_slope(
+        angle=angle,
+        c=c,
+        phi=soil.phi,
+        weight=weight,
+        pore_pressure=pressure if soil.ru is None else soil.ru * weight,
+        submerged=ponded > 0.1 and soil.ru is None,
+        kh=stage.kh * math.copysign(1, mechanism.direction[0]),
+        kv=stage.kv,
+    )
+    return None if fs is None else SkinSlide(angle, fs)
+
+
+def _extent(mechanism: Mechanism) -> float:
+    return float(np.linalg.norm(np.ptp(mechanism.surface, axis=(0, 1))))

@@ -1,0 +1,1 @@
+"""The model file: its keys, how it is read, and the checks on it."""

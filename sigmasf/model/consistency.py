@@ -1,0 +1,110 @@
+"""Faults that no single key shows: keys that contradict, or need, one another."""
+
+from sigmasf.errors import BadKey
+from sigmasf.model.messages import missing, suggestion
+from sigmasf.model.schema import Load, Material, Model, Table, Trench
+
+MAX_VERTICES = 20_000
+
+_STRENGTH = ("c", "phi", "psi", "tension_cutoff", "tensile_strength", "c_gradient", "c_level")
+
+
+def check_consistency(model: Model) -> None:
+    for name, material in model.materials.items():
+        _check_material(name, material)
+    if model.trench is not None:
+        _check_trench(model, model.trench)
+    elif not model.zones:
+        raise BadKey("zones", "is missing. Give [[zones]] tables, or a [trench].")
+    for number, zone in enumerate(model.zones, 1):
+        _check_material_name(model, f"zones[{number}].material", zone.material)
+        if zone.dry:
+            refuse_keys(zone, f"zones[{number}]", ["water_line"], "in a dry zone")
+        if model.materials[zone.material].ru is not None and (zone.dry or zone.water_line):
+            raise BadKey(
+                f"zones[{number}].{'dry' if zone.dry else 'water_line'}",
+                f"contradicts the ru of material '{zone.material}'. Remove one of them.",
+            )
+    for index, load in enumerate(model.loads):
+        _check_load(index, load)
+    _check_vertex_count(model)
+
+
+def refuse_keys(table: Table, place: str, keys: list[str], when: str) -> None:
+    """Stop at a key that would otherwise be ignored."""
+    for name in keys:
+        if name in table.model_fields_set:
+            raise BadKey(f"{place}.{name}".lstrip("."), f"has no meaning {when}. Remove it.")
+
+
+def _check_material(name: str, material: Material) -> None:
+    place = f"materials.{name}"
+    if material.model == "elastic":
+        refuse_keys(material, place, list(_STRENGTH), "for an elastic material")
+        return
+    if material.c is None or material.phi is None:
+        raise missing(("materials", name, "c" if material.c is None else "phi"))
+    if material.psi > material.phi:
+        raise BadKey(f"{place}.psi", f"{material.psi:g} is above phi. Give 0 to {material.phi:g}.")
+    if material.c == material.phi == material.c_gradient == 0:
+        raise BadKey(f"{place}.c", "is 0 and so is phi: the soil has no strength. Give either.")
+    if not material.tension_cutoff:
+        refuse_keys(material, place, ["tensile_strength"], "with tension_cutoff = false")
+    if "c_gradient" not in material.model_fields_set:
+        refuse_keys(material, place, ["c_level"], "without c_gradient")
+
+
+def _check_material_name(model: Model, place: str, name: str) -> None:
+    if name not in model.materials:
+        raise BadKey(place, f"'{name}' is not a material. {suggestion(name, model.materials)}")
+
+
+def _check_trench(model: Model, trench: Trench) -> None:
+    refuse_keys(model, "", ["zones", "supports"], "beside a [trench], which makes its own ground")
+    refuse_keys(model, "", ["seismic"], "for a trench, whose two walls are taken as mirror images")
+    if model.loads:
+        raise BadKey("loads", "cannot be placed on a trench. Use trench.surcharge.")
+    if model.water.line is not None:
+        raise BadKey("water.line", "cannot be used with a trench. Use trench.water_depth.")
+    if trench.slurry_depth >= trench.depth:
+        raise BadKey(
+            "trench.slurry_depth",
+            f"{trench.slurry_depth:g} leaves no slurry in a trench {trench.depth:g} m deep. "
+            "Give the distance from the ground down to the slurry; for none, slurry_gamma = 0.",
+        )
+    for index, layer in enumerate(trench.layers):
+        _check_material_name(model, f"trench.layers[{index + 1}].material", layer.material)
+        if layer.thickness is None and index < len(trench.layers) - 1:
+            raise missing(("trench", "layers", index, "thickness"))
+
+
+def _check_load(index: int, load: Load) -> None:
+    place = f"loads[{index + 1}]"
+    if load.at is not None:
+        refuse_keys(load, place, ["line", "q"], "for a force at a point")
+        if not {"force", "force_x"} & load.model_fields_set:
+            raise missing(("loads", index, "force"))
+        return
+    if load.line is None:
+        raise BadKey(place, "has no place. Give line and q, or at and force.")
+    refuse_keys(load, place, ["force", "force_x", "width"], "for a load along a line")
+    if load.q is None:
+        raise missing(("loads", index, "q"))
+    if len(load.q) not in (1, len(load.line)):
+        raise BadKey(
+            f"{place}.q",
+            f"has {len(load.q)} values for {len(load.line)} points. Give one, or one for each.",
+        )
+
+
+def _check_vertex_count(model: Model) -> None:
+    lines = [zone.polygon for zone in model.zones] + [model.water.line or []]
+    lines += [item.water_line or [] for item in model.zones]
+    lines += [item.water_line or [] for item in model.phases]
+    lines += [load.line or [] for load in model.loads]
+    count = sum(map(len, lines))
+    if count > MAX_VERTICES:
+        raise BadKey(
+            "zones",
+            f"the model has {count:,} points and the limit is {MAX_VERTICES:,}. Simplify the lines.",
+        )

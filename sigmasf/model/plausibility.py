@@ -1,0 +1,78 @@
+"""Warnings about input that is allowed but probably not meant, such as a wrong unit."""
+
+import math
+from collections.abc import Iterator
+
+from sigmasf.model.schema import Material, Model
+from sigmasf.notice import Notice, notice
+
+
+def doubts(model: Model) -> list[Notice]:
+    layers = model.trench.layers if model.trench else []
+    used = {zone.material for zone in model.zones} | {layer.material for layer in layers}
+    found = []
+    for name, material in model.materials.items():
+        if name not in used:
+            found.append(notice("unused", f"materials.{name} is not used by any zone or layer."))
+            continue
+        for key, doubt in _material_doubts(material, model.water.gamma):
+            value = getattr(material, key)
+            found.append(notice("doubtful-value", f"materials.{name}.{key} = {value:g} {doubt}"))
+        if material.ru is not None and _has_water(model):
+            text = f"materials.{name} takes its pore pressure from ru, not from the water level."
+            found.append(notice("ru-and-water", text))
+    found += [notice("doubtful-value", text) for text in _other_doubts(model)]
+    uses_ru = any(material.ru is not None for material in model.materials.values())
+    if "water" in model.model_fields_set and not _has_water(model) and not uses_ru:
+        mend = "trench.water_depth" if model.trench else "water.line"
+        found.append(notice("unused", f"[water] has no effect without {mend}: the model is dry."))
+    return found
+
+
+def _has_water(model: Model) -> bool:
+    if model.trench is not None:
+        return model.trench.water_depth is not None
+    lines = [zone.water_line for zone in model.zones] + [step.water_line for step in model.phases]
+    return any([model.water.line, *lines])
+
+
+def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, str]]:
+    if material.E < 500:
+        yield "E", f"kPa is softer than peat. If it is in MPa, give {material.E * 1000:g}."
+    elif material.E > 2.5e8:
+        yield "E", f"kPa is stiffer than steel. If it is in Pa, give {material.E / 1000:g}."
+    for key in ("gamma", "gamma_sat"):
+        weight = getattr(material, key)
+        if weight is not None and 0 < weight < 5:
+            yield key, f"kN/m³ is very light. If it is in t/m³, give {weight * 9.81:.3g}."
+        elif weight is not None and weight > 35:
+            yield key, "kN/m³ is heavier than rock. Is it in lb/ft³?"
+    if material.gamma_sat is not None and material.gamma_sat < max(material.gamma, water):
+        yield (
+            "gamma_sat",
+            "is below gamma or that of water. Give the total weight, not the buoyant.",
+        )
+    phi, c = material.phi or 0.0, material.c or 0.0
+    if 0 < phi < 1.2:
+        yield "phi", f"degrees is very small. If it is in radians, give {math.degrees(phi):.3g}."
+    elif phi > 60:
+        yield "phi", "degrees is more than any soil or rockfill has."
+    if 0 < c < 1 and phi == 0 and material.c_gradient == 0:
+        yield "c", f"kPa is nearly a liquid. If it is in kG/cm², give {c * 98.1:.3g}."
+    elif c > 2000 and c > material.E / 10:
+        yield "c", f"kPa is very high for its E. If it is in Pa, give {c / 1000:g}."
+    if phi > 0 and material.tensile_strength > (apex := c / math.tan(math.radians(phi))):
+        yield "tensile_strength", f"is more than c and phi allow; {apex:.3g} kPa is used."
+
+
+def _other_doubts(model: Model) -> Iterator[str]:
+    if not 9.5 <= model.water.gamma <= 10.5:
+        yield f"water.gamma = {model.water.gamma:g} kN/m³ is unusual: water weighs 9.81."
+    if model.trench is not None and 0 < (slurry := model.trench.slurry_gamma) < 9.5:
+        yield (
+            f"trench.slurry_gamma = {slurry:g} kN/m³ is lighter than water. "
+            f"If it is in t/m³, give {slurry * 9.81:.3g}."
+        )
+    heights = [y for zone in model.zones for _, y in zone.polygon]
+    if heights and (height := max(heights) - min(heights)) > 2000:
+        yield f"The zones are {height:g} m high. If the points are in mm, divide them by 1000."

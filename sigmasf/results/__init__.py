@@ -1,0 +1,1 @@
+"""The results folder: written safely, and read without the solver."""

@@ -1,0 +1,76 @@
+"""The data files of a phase: fields, slip surface, curves, and the state that later phases need."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from fem.elements import shear_strain
+from fem.ground import Ground, State
+from fem.loads import loading
+from fem.stage import Stage
+from mesh.simplex import Floats
+from mesh.vtu import Grid, in_space, write_vtu
+from sigmasf.results.folder import Folder, replacing
+
+
+@dataclass
+class PhaseFiles:
+    """Writes the files of one phase and remembers their names, by role."""
+
+    folder: Folder
+    stem: str
+    stage: Stage
+    written: dict[str, str] = field(default_factory=dict)
+
+    def write_fields(self, ground: Ground, state: State, increment: Floats) -> None:
+        """The active cells, with the mean of each cell's integration points."""
+        mesh, active = ground.mesh, ground.active(self.stage)
+        used, cells = np.unique(mesh.cells[active], return_inverse=True)
+        on_nodes = {"displacement": state.displacement, "displacement_increment": increment}
+        on_cells = {
+            "zone": mesh.zone + 1,
+            "effective_stress": state.stress.mean(axis=1),
+            "pore_pressure": loading(mesh, ground.soils, self.stage).pore_pressure.mean(axis=1),
+            "shear_strain_increment": shear_strain(mesh, increment).mean(axis=1),
+            "plastic_points": state.yielding.max(axis=1),
+        }
+        grid = Grid(
+            in_space(mesh.nodes[used]),
+            cells.reshape(-1, mesh.cells.shape[1]),
+            {name: in_space(values[used]) for name, values in on_nodes.items()},
+            {name: values[active] for name, values in on_cells.items()},
+        )
+        with self._writing("fields", f"{self.stem}.vtu") as path:
+            write_vtu(path, grid)
+
+    def write_slip_surface(self, pieces: Floats) -> None:
+        points, cells = np.unique(pieces.reshape(-1, pieces.shape[2]), axis=0, return_inverse=True)
+        with self._writing("slip_surface", f"slip-surfaces/{self.stem}.vtu") as path:
+            write_vtu(path, Grid(in_space(points), cells.reshape(pieces.shape[:2]), {}, {}))
+
+    def write_curves(self, curves: Mapping[str, list[tuple[float, float]]]) -> None:
+        rows = ["flow,displacement,msf"]
+        for flow, curve in curves.items():
+            rows += [f"{flow},{moved:.6g},{msf:.5f}" for moved, msf in curve]
+        with self._writing("curve", f"{self.stem}-curve.csv") as path:
+            path.write_text("\n".join(rows) + "\n", encoding="utf-8")
+
+    def write_state(self, state: State) -> None:
+        with self._writing("state", f"states/{self.stem}.npz") as path, path.open("wb") as file:
+            np.savez(file, **vars(state))
+
+    @contextmanager
+    def _writing(self, role: str, name: str) -> Iterator[Path]:
+        with replacing(self.folder.path / name) as partial:
+            yield partial
+        self.written[role] = name
+
+
+def load_state(path: Path) -> State:
+    with np.load(path) as saved:
+        arrays = (saved[name] for name in ("displacement", "stress", "yielding"))
+        displacement, stress, yielding = arrays
+        return State(displacement, stress, yielding, float(saved["msf"]), float(saved["load"]))

@@ -1,0 +1,136 @@
+"""Write a results folder so that an interruption leaves only whole files and finished phases."""
+
+import hashlib
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sigmasf.errors import InputError
+from sigmasf.model.reader import ModelFile
+from sigmasf.packages import code_digest
+from sigmasf.results.reader import FORMAT, PROGRAM, SUMMARY, Results, read_summary
+from sigmasf.version import __version__
+
+MODEL = "model.toml"
+_PARTIAL = ".sigmasf-part"
+_LITTER = {"desktop.ini", "thumbs.db", ".ds_store"}  # what file managers leave in an empty folder
+_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # no file may have these names on Windows
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` only once it is wholly on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}{_PARTIAL}")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def require_usable(path: Path) -> dict[str, Any] | None:
+    """Refuse a folder that holds anything but results; return its summary if it has one."""
+    if not path.exists():
+        return None
+    if not path.is_dir():
+        raise InputError(f"{path}: is a file. Give --out the name of a folder.")
+    summary = read_summary(path)
+    names = [item.name.lower() for item in path.iterdir()]
+    if summary is None and any(not (name in _LITTER or name.endswith(_PARTIAL)) for name in names):
+        raise InputError(
+            f"{path}: is not empty and is not a results folder, so it is left as it is. "
+            "Give --out a new or empty folder."
+        )
+    return summary
+
+
+class Folder:
+    """The folder of one model. summary.json is written last and lists only what is whole."""
+
+    def __init__(self, path: Path, source: ModelFile, *, fresh: bool = False) -> None:
+        """Keep what the same code found for the same model; remove other results, nothing else."""
+        self.path = path
+        old = require_usable(path)
+        content = json.dumps(source.data, sort_keys=True).encode()
+        identity = {"model_hash": hashlib.sha256(content).hexdigest(), "code_hash": code_digest()}
+        self.summary: dict[str, Any] = {
+            "format": FORMAT,
+            "program": PROGRAM,
+            "version": __version__,
+            **identity,
+            "title": source.model.title,
+            "complete": False,
+            "warnings": [],
+            "phases": [],
+        }
+        if old and not fresh and all(old.get(key) == value for key, value in identity.items()):
+            self.summary = old
+            self._drop_damaged_phases()
+        try:
+            self.save()
+        except (PermissionError, NotADirectoryError, FileNotFoundError) as error:
+            raise InputError(
+                f"{path}: cannot be written ({error.strerror}). Choose another."
+            ) from None
+        self._remove_stale(old)
+        with replacing(path / MODEL) as partial:
+            partial.write_text(source.text, encoding="utf-8")
+
+    @property
+    def results(self) -> Results:
+        return Results(self.path, self.summary)
+
+    def save(self) -> None:
+        text = json.dumps(self.summary, indent=1, allow_nan=False)
+        # Keep each point of a line on one row.
+        text = re.sub(r"\[\n\s+([-\d.e]+),\n\s+([-\d.e]+)\n\s+\]", r"[\1, \2]", text)
+        with replacing(self.path / SUMMARY) as partial:
+            partial.write_text(text + "\n", encoding="utf-8")
+
+    def holds(self, name: str) -> bool:
+        return any(phase["name"] == name for phase in self.summary["phases"])
+
+    def entry(self, name: str) -> dict[str, Any]:
+        return self.results.phase(name)
+
+    def add_phase(self, entry: dict[str, Any]) -> None:
+        self.summary["phases"].append(entry)
+        self.save()
+
+    def stem(self, name: str) -> str:
+        """A file name for a phase that is safe on every system and not yet taken."""
+        plain = unicodedata.normalize("NFKD", name.lower().replace("đ", "d"))
+        base = re.sub("[^a-z0-9]+", "-", plain.encode("ascii", "ignore").decode()).strip("-")[:40]
+        base = base if base and not _DEVICES.fullmatch(base) else "phase"
+        taken = {phase["files"].get("fields") for phase in self.summary["phases"]}
+        numbered = (base if n == 1 else f"{base}-{n}" for n in range(1, len(taken) + 2))
+        return next(stem for stem in numbered if f"{stem}.vtu" not in taken)
+
+    def _drop_damaged_phases(self) -> None:
+        """Solve again from the first phase whose data someone has deleted."""
+        for index, phase in enumerate(self.summary["phases"]):
+            data = [name for name in phase["files"].values() if not name.endswith(".png")]
+            if not all((self.path / name).is_file() for name in data):
+                self.summary = {**self.summary, "phases": self.summary["phases"][:index]}
+                self.summary["complete"] = False
+                return
+
+    def _remove_stale(self, old: dict[str, Any] | None) -> None:
+        def listed(summary: dict[str, Any]) -> set[Path]:
+            names = (
+                name for phase in summary["phases"] for name in phase.get("files", {}).values()
+            )
+            return {(self.path / name).resolve() for name in names}
+
+        stale = listed(old) - listed(self.summary) if old else set()
+        for file in (*stale, *self.path.resolve().rglob(f".*{_PARTIAL}")):
+            if file.is_relative_to(self.path.resolve()):  # whatever an edited summary names
+                file.unlink(missing_ok=True)

@@ -1,0 +1,73 @@
+"""Read a results folder."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sigmasf.errors import InputError
+
+FORMAT = 1
+PROGRAM = "sigmasf"
+SUMMARY = "summary.json"
+
+
+@dataclass(frozen=True)
+class Results:
+    """A results folder and the content of its summary.json, which docs/results.md describes."""
+
+    folder: Path
+    summary: dict[str, Any]
+
+    def phase(self, name: str | None = None) -> dict[str, Any]:
+        """The entry of the named phase; by default, of the governing safety phase.
+
+        That is one without a result if there is any, and else the one with the least ΣMsf.
+        """
+        phases: list[dict[str, Any]] = self.summary["phases"]
+        chosen = [p for p in phases if (p["name"] == name if name else p["type"] == "safety")]
+        if not chosen:
+            wanted = f"phase '{name}'" if name else "safety phase"
+            raise KeyError(f"{self.folder} has no {wanted}, only {[p['name'] for p in phases]}")
+        rank = {"collapse": 1, "no-failure": 2}
+        return min(chosen, key=lambda p: (rank.get(p["status"], 0), p.get("msf") or 0))
+
+    @property
+    def msf(self) -> float | None:
+        """ΣMsf of the governing safety phase; None unless its status is "collapse"."""
+        msf: float | None = self.phase()["msf"]
+        return msf
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every warning of the model and of its phases."""
+        texts = [warning["text"] for warning in self.summary["warnings"]]
+        for phase in self.summary["phases"]:
+            texts += [f"{phase['name']}: {warning['text']}" for warning in phase["warnings"]]
+        return texts
+
+
+def open_results(folder: str | os.PathLike[str]) -> Results:
+    """Open the results of an earlier run."""
+    summary = read_summary(Path(folder))
+    if summary is None:
+        raise InputError(f"{folder}: is not a results folder. Give one that `sigmasf run` wrote.")
+    return Results(Path(folder), summary)
+
+
+def read_summary(folder: Path) -> dict[str, Any] | None:
+    """The summary, or None if the folder has none of SigmaSF's."""
+    try:
+        summary = json.loads((folder / SUMMARY).read_bytes())
+    except (OSError, ValueError):
+        return None
+    if not isinstance(summary, dict) or summary.get("program") != PROGRAM:
+        return None
+    if not isinstance(summary.get("format"), int) or summary["format"] > FORMAT:
+        raise InputError(
+            f"{folder}: holds results of format {summary.get('format')}, and this SigmaSF knows up "
+            f"to {FORMAT}. Upgrade SigmaSF, or choose another folder."
+        )
+    complete = all(isinstance(summary.get(key), list) for key in ("phases", "warnings"))
+    return summary if complete else None
