@@ -25,9 +25,12 @@ class Anderson:
         self._last: tuple[Floats, Floats] | None = None
         self._count = 0
 
-    def advance(self, step: Floats, correction: Floats) -> Floats:
-        """The next step, given the present one and its correction (K⁻¹ r, r)."""
-        target = step + OVER_RELAXATION * correction
+    def advance(self, step: Floats, correction: Floats, stretch: float) -> Floats:
+        """The next step, given the present one and its correction (K⁻¹ r, r).
+
+        `stretch` lengthens the step by that share, on top of the correction.
+        """
+        target = (1 + stretch) * step + OVER_RELAXATION * correction
         last, self._last = self._last, (target, correction)
         if last is None:
             return target

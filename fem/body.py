@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from fem.elements import shape_gradients
-from fem.kernels import cell_stiffness, threads_for, update_cells
+from fem.kernels import threads_for, update_cells
 from materials.reduction import Flow
 from mesh.simplex import Flags, Floats, Ints, Mesh
 
@@ -22,7 +21,7 @@ class Response:
 
 
 class Body:
-    """Numbers the unknowns, and gives the internal forces and the elastic stiffness on them."""
+    """Numbers the unknowns, and gives the internal forces on them."""
 
     def __init__(self, mesh: Mesh, active: Flags, fixed: Flags, order: Ints) -> None:
         """`fixed` is (node, direction); unknowns are numbered through the nodes in `order`."""
@@ -62,12 +61,3 @@ class Body:
             )  # fmt: skip
         force = np.bincount(self.equations.ravel(), forces.ravel(), self.size + 1)
         return Response(stress, yielding, force[:-1])
-
-    def stiffness(self, soil: Floats) -> sparse.csc_array:
-        """The lower triangle of the elastic stiffness matrix."""
-        blocks = cell_stiffness(self.gradients, self.weights, soil)
-        equations = self.equations.reshape(len(blocks), -1).astype(np.int32)
-        rows, columns = np.broadcast_arrays(equations[:, :, None], equations[:, None, :])
-        lower = (rows >= columns) & (rows < self.size)
-        entries = blocks[lower], (rows[lower], columns[lower])
-        return sparse.csc_array(entries, shape=(self.size, self.size))

@@ -1,5 +1,8 @@
 """Sparse Cholesky factorisation: CHOLMOD through cvxopt, in an order found by METIS."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import cvxopt
 import numpy as np
 import pymetis
@@ -22,32 +25,41 @@ def dissection_order(cells: Ints, node_count: int) -> Ints:
 
 
 class Cholesky:
-    """The factor of a symmetric positive definite matrix whose rows are already well ordered."""
+    """Factors of positive definite matrices that share one pattern, already well ordered."""
 
-    def __init__(self, lower: sparse.csc_array) -> None:
-        size = lower.shape[0]
-        entries = lower.tocoo()
-        rows, columns = (cvxopt.matrix(i.astype(np.int64)) for i in (entries.row, entries.col))
-        matrix = cvxopt.spmatrix(cvxopt.matrix(entries.data), rows, columns, (size, size))
-        theirs = dict(cholmod.options)
-        cholmod.options.update(nmethods=1, supernodal=2)
-        try:
-            self._factor = cholmod.symbolic(
-                matrix, p=cvxopt.matrix(np.arange(size, dtype=np.int64))
-            )
-            cholmod.numeric(matrix, self._factor)
-        except ArithmeticError as error:
-            raise ArithmeticError(
-                "the stiffness matrix is singular. Look for stiffnesses that differ by a factor "
-                "of a billion, and for zones that are slivers."
-            ) from error
-        finally:
-            cholmod.options.clear()
-            cholmod.options.update(theirs)
+    def __init__(self, rows: Ints, columns: Ints, size: int) -> None:
+        """The entries of the lower triangle, sorted by column and then by row."""
+        indices = cvxopt.matrix(rows), cvxopt.matrix(columns)
+        self._matrix = cvxopt.spmatrix(1.0, *indices, (size, size))
+        with _options():
+            order = cvxopt.matrix(np.arange(size, dtype=np.int64))
+            self._factor = cholmod.symbolic(self._matrix, p=order)
         self._column = cvxopt.matrix(0.0, (size, 1))
         self._view = np.asarray(self._column)[:, 0]
+
+    def factorise(self, values: Floats) -> bool:
+        """Factorise the matrix with these entries; False if it is not positive definite."""
+        self._matrix.V = cvxopt.matrix(values)
+        try:
+            with _options():
+                cholmod.numeric(self._matrix, self._factor)
+        except ArithmeticError:
+            return False
+        return True
 
     def solve(self, load: Floats) -> Floats:
         self._view[:] = load
         cholmod.solve(self._factor, self._column)
         return self._view.copy()
+
+
+@contextmanager
+def _options() -> Iterator[None]:
+    """Use the given order only; cvxopt's options are global, so put the caller's back."""
+    theirs = dict(cholmod.options)
+    cholmod.options.update(nmethods=1, supernodal=2)
+    try:
+        yield
+    finally:
+        cholmod.options.clear()
+        cholmod.options.update(theirs)

@@ -9,11 +9,12 @@ import numpy as np
 
 from fem.body import Body, Response
 from fem.elements import at_gauss_points
-from fem.equilibrium import Control, Step, System, Tolerance, find_equilibrium, length
+from fem.equilibrium import find_equilibrium
 from fem.ground import Ground, State
 from fem.loads import loading
 from fem.safety import LEAST_MSF, RISE, Start, reduce_strength
 from fem.stage import Stage
+from fem.system import Control, Step, System, Tolerance, length
 from materials.reduction import Flow
 from mesh.overburden import overburden
 from mesh.simplex import Floats
@@ -65,6 +66,9 @@ def construct(
         return Construction("converged" if state else "not-converged", state, system.iterations)
     start = Start(state.stress[system.body.active], state.msf, state.load)
     path = reduce_strength(system, start, Flow.DIRECT, 1.0, report)
+    if path.status == "not-converged":  # what falls under associated flow falls under any
+        bound = reduce_strength(system, start, Flow.ASSOCIATED, 1.0, report)
+        path = bound if bound.status == "collapse" else path
     if path.status != "no-failure":
         return Construction(path.status, state, system.iterations, path.msf)
     state = advanced(replace(state, msf=1.0), system.body, path.response, path.displacement)

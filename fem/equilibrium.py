@@ -1,17 +1,12 @@
-"""One step to equilibrium: elastic stiffness, Anderson mixing, and ΣMsf tied to displacement.
-
-Displacements travel as pairs (u, K u) and are measured in the energy norm √(u·K u); residuals
-likewise, as √(r·K⁻¹r). Neither depends on the fineness of the mesh.
-"""
+"""One step to equilibrium: on the elastic stiffness with Anderson mixing, or by Newton's method."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from fem.anderson import Anderson
-from fem.body import Body, Response
+from fem.newton import iterate_on_tangent
+from fem.system import Control, Step, System, Tolerance, length
 from materials.reduction import Flow
 from mesh.simplex import Floats
 
@@ -19,83 +14,27 @@ RELAXATIONS = 3  # per step
 NUDGE = 0.05  # of the step, after a relaxation
 
 
-def length(pair: Floats) -> float:
-    """The energy norm of a pair (u, K u)."""
-    return math.sqrt(abs(float(pair[0] @ pair[1])))
-
-
-@dataclass
-class System:
-    """A body with its soil, its load and its factorised stiffness; counts the solves."""
-
-    body: Body
-    soil: Floats
-    force: Floats
-    solve: Callable[[Floats], Floats]
-    max_iterations: int
-    iterations: int = 0
-
-    def correction(self, residual: Floats) -> Floats:
-        """The pair (K⁻¹ r, r)."""
-        self.iterations += 1
-        return np.stack([self.solve(residual), residual])
-
-    def respond(self, stress: Floats, step: Floats, log_msf: float, flow: Flow) -> Response:
-        return self.body.respond(self.soil, stress, step, math.exp(log_msf), flow)
-
-
-@dataclass(frozen=True)
-class Control:
-    """ln ΣMsf as a function of the step's length.
-
-    It is `aim` at the length `reach`, falls by 1 for every `sensitivity` beyond that, and stays
-    within `floor` and `ceiling`. Soil that hardly moves is so reduced to the ceiling, and soil
-    that runs away regains strength until it stops: one rule for load and displacement control.
-    """
-
-    floor: float
-    ceiling: float
-    aim: float = 0.0
-    reach: float = 0.0
-    sensitivity: float = 1.0
-
-    @classmethod
-    def constant(cls, log_msf: float) -> "Control":
-        return cls(log_msf, log_msf)
-
-    def log_msf(self, moved: float) -> float:
-        return max(
-            self.floor, min(self.ceiling, self.aim + (self.reach - moved) / self.sensitivity)
-        )
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    """Limits on the residual's norm, and on its work along the step per unit length."""
-
-    residual: float
-    work: float = math.inf
-
-
-@dataclass(frozen=True)
-class Step:
-    """A state in equilibrium, and how it was reached."""
-
-    move: Floats  # pair
-    log_msf: float
-    response: Response
-    start: Floats  # the stresses from which `last_leg` led here
-    last_leg: Floats
-
-    def imbalance(self, system: System, log_msf: float, flow: Flow) -> Floats:
-        """The out-of-balance force if this step had ended at another strength."""
-        return self.response.force - system.respond(self.start, self.last_leg, log_msf, flow).force
-
-
 def find_equilibrium(
     system: System, stress: Floats, move: Floats, control: Control, flow: Flow, limit: Tolerance
 ) -> Step | None:
     """Iterate from the guess `move`. Returns None, having changed nothing, if that fails.
+
+    Only associated flow has the symmetric tangent that Newton's method needs. It is the surer
+    way through thin bands and cohesionless skins, so it goes first where it is cheap.
+    """
+    if flow == Flow.DIRECT:
+        return iterate_elastically(system, stress, move, control, flow, limit)
+    if not system.factorises_cheaply:
+        step = iterate_elastically(system, stress, move, control, flow, limit)
+        if step is not None or control.floor == control.ceiling:
+            return step
+    return iterate_on_tangent(system, stress, move, control, flow, limit)
+
+
+def iterate_elastically(
+    system: System, stress: Floats, move: Floats, control: Control, flow: Flow, limit: Tolerance
+) -> Step | None:
+    """Mix corrections on the elastic stiffness for as long as the residual keeps falling.
 
     With ψ < φ a step may have no solution along a straight strain path, because bands switch
     between shearing and unloading. The path then gets a corner at the best iterate and goes on a
@@ -112,16 +51,18 @@ def find_equilibrium(
         log_msf = control.log_msf(moved - extra)
         response = system.respond(stress, leg, log_msf, flow)
         correction = system.correction(system.force - response.force)
-        error = length(correction)
-        if not math.isfinite(error):
-            return None
-        if error <= limit.residual and abs(move[0] @ correction[1]) <= limit.work * (moved or 1):
+        if limit.admits(move, correction):
             return Step(move, log_msf, response, stress, leg)
+        if not math.isfinite(error := length(correction)):
+            return None
         if error < best[0]:
             best = error, move, response.stress
         milestone, idle = (error, 0) if error < 0.8 * milestone else (milestone, idle + 1)
         if idle <= patience:
-            move = mixer.advance(move, correction)
+            # Along the step only the control resists, and it is far softer than K.
+            softer = control.span / control.sensitivity - 1 if control.is_free(log_msf) else 0.0
+            stretch = softer * float(move[0] @ correction[1]) / (moved or 1.0) ** 2
+            move = mixer.advance(move, correction, stretch)
             continue
         if not relaxations:
             return None

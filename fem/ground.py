@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.body import Body
-from fem.cholesky import Cholesky, dissection_order
+from fem.cholesky import dissection_order
 from fem.elements import at_gauss_points
-from fem.equilibrium import System
 from fem.stage import Stage
+from fem.stiffness import Stiffness
 from fem.supports import Supports
+from fem.system import System
 from materials.soil import COLUMNS, HELD, Soil
 from mesh.simplex import Flags, Floats, Ints, Mesh
 
@@ -40,7 +41,7 @@ class Ground:
     ) -> None:
         self.mesh, self.soils, self.supports = mesh, soils, supports
         self.max_iterations = max_iterations
-        self._current: _Equations | None = None
+        self._current: Stiffness | None = None
 
     @cached_property
     def points(self) -> Floats:
@@ -68,22 +69,9 @@ class Ground:
         active = self.active(stage)
         if self._current is None or not np.array_equal(active, self._current.body.active):
             body = Body(self.mesh, active, self.supports.on_nodes(self.mesh), self._order)
-            self._current = _Equations(body, self.parameters[active])
+            self._current = Stiffness(body, self.parameters[active])
         body, soil = self._current.body, self._current.soil
         if held is not None:
             soil = soil.copy()
             soil[..., HELD] = held[active]
-        return System(body, soil, body.to_unknowns(force), self._current.solve, self.max_iterations)
-
-
-@dataclass
-class _Equations:
-    body: Body
-    soil: Floats
-
-    @cached_property
-    def _factor(self) -> Cholesky:
-        return Cholesky(self.body.stiffness(self.soil))
-
-    def solve(self, load: Floats) -> Floats:
-        return self._factor.solve(load)
+        return System(body, soil, body.to_unknowns(force), self._current, self.max_iterations)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.equilibrium import System
 from fem.safety import LEAST_MSF, Path, Start, reduce_strength
+from fem.system import System
 from materials.reduction import Flow, davis_from_associated, reduced_strength
 from materials.soil import COHESION, HELD, SIN_PSI, TAN_PHI
 

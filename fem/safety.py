@@ -13,7 +13,8 @@ from typing import Literal
 import numpy as np
 
 from fem.body import Response
-from fem.equilibrium import Control, Step, System, Tolerance, find_equilibrium, length
+from fem.equilibrium import find_equilibrium
+from fem.system import Control, Step, System, Tolerance, length
 from materials.reduction import Flow
 from mesh.simplex import Floats
 
@@ -26,6 +27,7 @@ PLATEAU = 0.003  # of ln ΣMsf, over a doubling of the displacement
 MECHANISM = 4.0  # displacement, in sensitivities, before a plateau counts
 # In sensitivities, so in ln ΣMsf. Flow with ψ < φ leaves a noise that does no work.
 ASSOCIATED_TOLERANCE = Tolerance(residual=4e-3, work=5e-4)
+NEWTON_TOLERANCE = Tolerance(residual=4e-4, work=2e-4)
 DIRECT_TOLERANCE = Tolerance(residual=1e-2, work=1e-3)
 MAX_STEPS = 200
 BUDGET = 40  # iterations for the whole path, in limits of one step
@@ -117,8 +119,7 @@ class _Stepper:
     def advance(self, last: Step) -> Step | None:
         """The next state in equilibrium, or None if even a tiny step finds none."""
         direction = self._direction(last)
-        tolerance = DIRECT_TOLERANCE if self.flow == Flow.DIRECT else ASSOCIATED_TOLERANCE
-        limit = Tolerance(tolerance.residual * self.sensitivity, tolerance.work * self.sensitivity)
+        limit = self._tolerance().times(self.sensitivity)
         while self.scale > 1e-3:
             control, guess = self._plan(last, direction)
             before = self.system.iterations
@@ -137,6 +138,11 @@ class _Stepper:
             self.levels.append(step.log_msf)
             return step
         return None
+
+    def _tolerance(self) -> Tolerance:
+        if self.flow == Flow.DIRECT:
+            return DIRECT_TOLERANCE
+        return NEWTON_TOLERANCE if self.system.factorises_cheaply else ASSOCIATED_TOLERANCE
 
     def _direction(self, last: Step) -> Floats:
         """The motion to expect, as a pair, for the last gain; also updates the sensitivity."""

@@ -30,14 +30,18 @@ def cache_folder() -> Path:
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
-def kernel(*, parallel: bool = False) -> Callable[[Function], Function]:
-    """Compile a function on first use and keep the machine code on disk."""
+def kernel(*, parallel: bool = False, inline: bool = False) -> Callable[[Function], Function]:
+    """Compile a function on first use and keep the machine code on disk.
+
+    Inline a helper that takes arrays, or each call pays for their reference counts.
+    """
+    options = {"parallel": parallel, "inline": "always" if inline else "never"}
 
     def compile_lazily(function: Function) -> Function:
         # numba reads the folder when it wraps the function; the user's own kernels keep theirs.
         theirs, _config.CACHE_DIR = _config.CACHE_DIR, str(cache_folder())
         try:
-            jit = numba.njit(cache=True, parallel=parallel, error_model="numpy", nogil=True)
+            jit = numba.njit(cache=True, error_model="numpy", nogil=True, **options)
             return cast("Function", jit(function))
         finally:
             _config.CACHE_DIR = theirs

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fem.construction import at_rest, carry_load
-from fem.equilibrium import System, length
 from fem.ground import Ground, State
 from fem.loads import loading
 from fem.rules import Rules
 from fem.safety import Path, Start
+from fem.system import System, length
 from materials.reduction import Flow
 from sigmasf.analysis.plan import PlannedPhase
 from sigmasf.analysis.refinement import cells_in_pass, most_passes, refined, wants_another_pass

@@ -1,0 +1,85 @@
+"""The stiffness matrices of a body: the elastic one, factorised once, and tangents on demand."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fem.body import Body
+from fem.cholesky import Cholesky
+from fem.kernels import add_stiffness, soften_moduli
+from materials.reduction import Flow
+from materials.soil import LAME, SHEAR
+from mesh.simplex import Floats, Ints
+
+
+class Stiffness:
+    """Nothing is assembled until it is needed. Matrices are kept as their lower triangles."""
+
+    def __init__(self, body: Body, soil: Floats) -> None:
+        self.body, self.soil = body, soil
+
+    def solve(self, load: Floats) -> Floats:
+        """K⁻¹ load, with the elastic K."""
+        return self._elastic_factor.solve(load)
+
+    def times(self, displacement: Floats) -> Floats:
+        """K displacement, with the elastic K."""
+        return np.asarray(self._elastic @ displacement)
+
+    def tangent(
+        self, soil: Floats, old: Floats, step: Floats, msf: float, flow: Flow, keep: float
+    ) -> Cholesky | None:
+        """The factor of keep·K + (1 − keep)·tangent, valid until the next call, if it has one."""
+        body, moduli = self.body, self._moduli()
+        padded = np.append(step, 0.0)
+        soften_moduli(
+            body.equations, body.gradients, soil, old, padded, msf, int(flow), keep, moduli
+        )
+        factor = self._tangent_factor
+        return factor if factor.factorise(self._assemble(moduli)) else None
+
+    def _moduli(self) -> Floats:
+        """The elastic D at each point, as (cell, point, 6, 6)."""
+        normal = np.array([1.0, 1, 1, 0, 0, 0])
+        per_unit = np.stack([np.outer(normal, normal), np.diag(1 + normal)]).reshape(2, 36)
+        moduli = self.soil[..., [LAME, SHEAR]].reshape(-1, 2) @ per_unit
+        return np.asarray(moduli.reshape(*self.soil.shape[:2], 6, 6))
+
+    def _assemble(self, moduli: Floats) -> Floats:
+        rows, _, slots = self._pattern
+        values = np.zeros(len(rows) + 1)  # the last takes the terms that are not kept
+        add_stiffness(self.body.gradients, self.body.weights, moduli, slots, values)
+        return values[:-1]
+
+    @cached_property
+    def _pattern(self) -> tuple[Ints, Ints, NDArray[np.int32]]:
+        """Rows and columns of the entries, and the entry that each term of each cell adds to."""
+        size, equations = self.body.size, self.body.equations.reshape(len(self.soil), -1)
+        columns, rows = equations[:, :, None], equations[:, None, :]
+        lower = (rows >= columns) & (rows < size)
+        slots = np.empty(lower.shape, dtype=np.int32)
+        entries, slots[lower] = np.unique((columns * size + rows)[lower], return_inverse=True)
+        slots[~lower] = len(entries)
+        return entries % size, entries // size, slots
+
+    @cached_property
+    def _elastic(self) -> sparse.csr_array:
+        entries = self._assemble(self._moduli()), self._pattern[:2]
+        lower = sparse.csr_array(entries, shape=(self.body.size,) * 2)
+        return lower + sparse.tril(lower, -1).T
+
+    @cached_property
+    def _elastic_factor(self) -> Cholesky:
+        factor = Cholesky(*self._pattern[:2], self.body.size)
+        if not factor.factorise(self._assemble(self._moduli())):
+            raise ArithmeticError(
+                "the stiffness matrix is singular. Look for stiffnesses that differ by a factor "
+                "of a billion, and for zones that are slivers."
+            )
+        return factor
+
+    @cached_property
+    def _tangent_factor(self) -> Cholesky:
+        return Cholesky(*self._pattern[:2], self.body.size)
