@@ -1,0 +1,115 @@
+"""The `sigmasf` command. It exits 0 when finished, 2 on bad input, 3 when it could not finish."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sigmasf import api
+from sigmasf.console import live_progress, say
+from sigmasf.errors import CalculationError, InputError
+from sigmasf.results.digest import run_lines, wedge_lines
+from sigmasf.version import __version__
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+Model = Annotated[Path, typer.Argument(help="The model file (TOML).", metavar="MODEL")]
+Out = Annotated[
+    Path | None, typer.Option(help="The results folder. Default: MODEL-results.", metavar="DIR")
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"sigmasf {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _commands(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Finite-element strength reduction for slopes, dams and slurry trenches."""
+
+
+@app.command()
+def new(
+    kind: Annotated[str, typer.Argument(help=" or ".join(api.KINDS), metavar="KIND")],
+    file: Annotated[Path | None, typer.Argument(help="Default: KIND.toml", metavar="[FILE]")] = None,
+) -> None:
+    """Write a commented model to start from."""
+    path = api.new(kind, file)
+    say(f'Wrote {path}. Edit it, then: sigmasf run "{path}"')
+
+
+@app.command()
+def check(
+    model: Model,
+    out: Annotated[
+        Path | None, typer.Option(help="A PNG file or a folder. Default: MODEL-mesh.png.")
+    ] = None,
+) -> None:
+    """Check a model and draw it with its mesh, without solving."""
+    picture = out or model.parent
+    if picture.suffix.lower() != ".png":
+        picture /= f"{model.stem}-mesh.png"
+    found = api.check(model, picture)
+    say(f"{model} is a valid {found['dimension']}D model. Phases: {', '.join(found['phases'])}.")
+    say(
+        f"First mesh: size {found['size']:.3g} m, {found['elements']:,} elements, "
+        f"{found['unknowns']:,} unknowns, about {found['memory'] / 1e9:.1f} GB to solve."
+    )
+    for text in found["warnings"]:
+        say(f"Warning: {text}")
+    say(f"Picture: {picture}")
+
+
+@app.command()
+def run(
+    model: Model,
+    out: Out = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Solve finished phases again.")] = False,
+    pictures: Annotated[bool, typer.Option(help="Draw the pictures.")] = True,
+) -> None:
+    """Solve a model's phases and find its factor of safety."""
+    with live_progress() as progress:
+        results = api.run(model, out, progress=progress, pictures=pictures, fresh=fresh)
+    for line in run_lines(results):
+        say(line)
+    say(f"Results: {results.folder}")
+    if any(phase["status"] == "not-converged" for phase in results.summary["phases"]):
+        raise typer.Exit(3)
+
+
+@app.command()
+def lem(model: Model, out: Out = None) -> None:
+    """Find a trench's factor by limit equilibrium: the 3D wedge."""
+    results = api.lem(model, out)
+    for line in wedge_lines(results.summary["lem"]):
+        say(line)
+    for warning in results.summary["warnings"]:
+        say(f"Warning: {warning['text']}")
+    say(f"Results: {results.folder}")
+
+
+def guarded(command: Callable[[], object]) -> None:
+    """Run a command line, ending a foreseen failure with its one message and its exit code."""
+    try:
+        command()
+    except (InputError, CalculationError) as error:
+        say(f"Error: {error}", sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)
+    except SystemExit as exit_:
+        if exit_.code == 130:  # typer's answer to Ctrl-C
+            say("Interrupted. Finished phases are saved; run again to go on.", sys.stderr)
+        raise
+
+
+def main() -> None:
+    guarded(app)
