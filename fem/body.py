@@ -60,4 +60,4 @@ class Body:
                 float(msf), int(flow), stress, yielding, forces,
             )  # fmt: skip
         force = np.bincount(self.equations.ravel(), forces.ravel(), self.size + 1)
-        return Response(stress, yielding, force[:-1])
+        return Response(stress, yielding, np.asarray(force[:-1], dtype=float))

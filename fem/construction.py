@@ -12,7 +12,7 @@ from fem.elements import at_gauss_points
 from fem.equilibrium import find_equilibrium
 from fem.ground import Ground, State
 from fem.loads import loading
-from fem.safety import LEAST_MSF, RISE, Start, reduce_strength
+from fem.safety import LEAST_MSF, RISE, reduce_strength
 from fem.stage import Stage
 from fem.system import Control, Step, System, Tolerance, length
 from materials.reduction import Flow
@@ -64,7 +64,7 @@ def construct(
     state = carry_load(system, parent, Flow.DIRECT)
     if state is None or state.msf == 1:
         return Construction("converged" if state else "not-converged", state, system.iterations)
-    start = Start(state.stress[system.body.active], state.msf, state.load)
+    start = state.start(system.body.active)
     path = reduce_strength(system, start, Flow.DIRECT, 1.0, report)
     if path.status == "not-converged":  # what falls under associated flow falls under any
         bound = reduce_strength(system, start, Flow.ASSOCIATED, 1.0, report)
@@ -87,8 +87,9 @@ def carry_load(system: System, parent: State, flow: Flow) -> State | None:
     msf = parent.msf
     while msf >= LEAST_MSF:
         if carried := _load_in_steps(system, response.stress, elastic, math.log(msf), flow):
-            loaded = replace(parent, msf=msf, load=max(length(elastic), 0.01 * parent.load))
-            return advanced(loaded, body, *carried)
+            load, travel = max(length(elastic), 0.01 * parent.load), length(carried[1] - elastic)
+            loaded = replace(parent, msf=msf, load=load, travel=travel)
+            return advanced(loaded, body, carried[0], carried[1][0])
         # A loan widens the gap between φ and ψ, and is only a way to a first equilibrium.
         msf, flow = msf * (LOAN if msf > 0.3 else LOAN**2), Flow.ASSOCIATED
     return None
@@ -105,15 +106,15 @@ def advanced(state: State, body: Body, response: Response, moved: Floats) -> Sta
 def _load_in_steps(
     system: System, stress: Floats, elastic: Floats, log_msf: float, flow: Flow
 ) -> tuple[Response, Floats] | None:
-    """Apply the load whose elastic solution is the pair `elastic`."""
+    """Apply the load whose elastic solution is the pair `elastic`; the movement is a pair too."""
     response = system.respond(stress, elastic[0], log_msf, flow)
     if not response.yielding.any():
-        return response, elastic[0]
+        return response, elastic
     trial = Step(elastic, log_msf, response, stress, elastic[0])
     sensitivity = length(system.correction(trial.imbalance(system, log_msf + RISE, flow))) / RISE
     load = length(elastic)
     limit = max(min(LOAD_TOLERANCE * load, STRENGTH_TOLERANCE * sensitivity), 1e-5 * load)
-    full, rate, moved = system.force, elastic, np.zeros(system.body.size)
+    full, rate, moved = system.force, elastic, np.zeros_like(elastic)
     # Only the direct rule's stresses are results; the others need any equilibrium.
     done, size = 0.0, LOAD_STEP if flow == Flow.DIRECT else 1.0
     least = size / 2
@@ -129,7 +130,7 @@ def _load_in_steps(
                 size /= 2
                 continue
             response, stress = step.response, step.response.stress
-            done, rate, moved = done + size, step.move / size, moved + step.move[0]
+            done, rate, moved = done + size, step.move / size, moved + step.move
     finally:
         system.force = full
     return response, moved

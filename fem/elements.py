@@ -40,8 +40,9 @@ def at_gauss_points(corner_values: Floats) -> Floats:
 def face_load_weights(dim: int) -> Floats:
     """∫ N L dA / A over a face, as (node, corner): nodal forces from corner tractions."""
     if dim == 2:
-        return np.array([[1, 0], [0, 1], [2, 2]]) / 6
-    return np.array([[2, -1, -1], [-1, 2, -1], [-1, -1, 2], [8, 8, 4], [4, 8, 8], [8, 4, 8]]) / 60
+        return np.array([[1, 0], [0, 1], [2, 2]], dtype=np.float64) / 6
+    shares = [[2, -1, -1], [-1, 2, -1], [-1, -1, 2], [8, 8, 4], [4, 8, 8], [8, 4, 8]]
+    return np.array(shares, dtype=np.float64) / 60
 
 
 def strains(mesh: Mesh, displacement: Floats) -> Floats:

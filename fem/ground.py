@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fem.body import Body
 from fem.cholesky import dissection_order
 from fem.elements import at_gauss_points
+from fem.safety import Start
 from fem.stage import Stage
 from fem.stiffness import Stiffness
 from fem.supports import Supports
@@ -26,6 +27,10 @@ class State:
     yielding: NDArray[np.int8]  # (cell, point)
     msf: float = 1.0  # below 1, the soil stands only with more strength than it has
     load: float = 0.0  # energy norm of the last load that moved the soil
+    travel: float = 0.0  # and of the plastic flow that it caused
+
+    def start(self, active: Flags) -> Start:
+        return Start(self.stress[active], self.msf, self.load, self.travel)
 
     @classmethod
     def unstressed(cls, mesh: Mesh) -> "State":

@@ -46,7 +46,7 @@ def find_mechanism(
 
     parts = linear_parts(mesh.cells[active], mesh.dim)
     near = np.bincount(mesh.cells.ravel(), np.repeat(shearing.sum(axis=1), mesh.cells.shape[1]))
-    sliding = _largest_body(parts, speed >= level, near)
+    sliding = _largest_body(parts, speed >= level, near.astype(float))
     cells = sliding[mesh.cells].any(axis=1) & active
     surface = contour(mesh.nodes, parts[sliding[parts].any(axis=1)], speed, level)
     if not len(surface):  # everything slides, on rollers or loose from all support

@@ -40,6 +40,7 @@ class Start:
     stress: Floats
     msf: float
     load: float  # energy norm of the load that brought the soil here
+    travel: float = 0.0  # and of the plastic flow that it caused
 
 
 @dataclass
@@ -78,7 +79,7 @@ def reduce_strength(
     response = system.respond(start.stress, still[0], log_msf, flow)
     step = Step(still, log_msf, response, start.stress, still[0])
     path = Path(response, still[0], curve=[(0.0, start.msf)])
-    stepper = _Stepper(system, flow, top, 1e-4 * start.load, lead)
+    stepper = _Stepper(system, flow, top, 1e-4 * start.load, lead, [start.travel])
     budget = system.iterations + BUDGET * system.max_iterations
     for _ in range(MAX_STEPS):
         if step.log_msf >= top and lead is None:
@@ -109,11 +110,11 @@ class _Stepper:
     top: float
     least_sensitivity: float
     lead: Path | None
+    travel: list[float]  # the sum of the steps' lengths, at the start and after each
     sensitivity: float = 0.0
     scale: float = 1.0  # of the full step, after failures
     gain: float = 0.0  # of ln ΣMsf in the last step
     flowing: int = 0  # steps in a row that displacement ended, not the ceiling
-    travel: list[float] = field(default_factory=lambda: [0.0])
     levels: list[float] = field(default_factory=list)
 
     def advance(self, last: Step) -> Step | None:
@@ -184,5 +185,6 @@ class _Stepper:
         half, quarter = np.interp([total / 2, total / 4], self.travel[1:], levels)
         rise = levels[-1] - half
         # Flow that elastic ground still contains gains more with each doubling, however little.
-        settled = abs(rise) < PLATEAU and rise <= abs(half - quarter) + 0.1 * PLATEAU
+        contained = rise > max(1.5 * (half - quarter), 0.01 * PLATEAU)
+        settled = abs(rise) < PLATEAU and not contained
         return float(levels[-1]) if settled else None

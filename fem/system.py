@@ -34,7 +34,7 @@ class System:
 
     @property
     def factorises_cheaply(self) -> bool:
-        """A plane mesh is factorised in the time of ten solves; a solid one takes up to a hundred."""
+        """Factorising costs about ten solves in a plane, and up to a hundred in a solid."""
         return self.body.mesh.dim == 2
 
     def correction(self, residual: Floats) -> Floats:

@@ -103,4 +103,6 @@ def _factors(t: WedgeTrench, form: Form, k: float, h: Floats, theta: Floats) -> 
 
     driving = weight * sin - slurry * cos
     driven = driving > 1e-9 * weight
-    return np.divide(base + ends, driving, out=np.full(driving.shape, np.inf), where=driven)
+    factors = np.full(driving.shape, np.inf)
+    np.divide(base + ends, driving, out=factors, where=driven)
+    return factors

@@ -14,7 +14,7 @@ LINEAR_PARTS = {
     ),
 }
 # With the corners sorted by value and the first n below the level, the edges that each piece cuts.
-_CUTS = {
+_CUTS: dict[tuple[int, int], list[tuple[tuple[int, int], ...]]] = {
     (2, 1): [((0, 1), (0, 2))],
     (2, 2): [((0, 2), (1, 2))],
     (3, 1): [((0, 1), (0, 2), (0, 3))],

@@ -33,7 +33,7 @@ def snap(lines: Sequence[Floats], tolerance: float, fixed: Sequence[Floats] = ()
 
 def without_repeats(line: Floats) -> Floats:
     """The polyline without points that repeat the one before."""
-    return line[np.concatenate([[True], (line[1:] != line[:-1]).any(axis=1)])]
+    return np.asarray(line[np.append(True, np.diff(line, axis=0).any(axis=1))])
 
 
 def _split_edges(line: Floats, points: Floats, tree: shapely.STRtree, tolerance: float) -> Floats:

@@ -14,7 +14,10 @@ from sigmasf.results.digest import run_lines, wedge_lines
 from sigmasf.version import __version__
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 Model = Annotated[Path, typer.Argument(help="The model file (TOML).", metavar="MODEL")]
@@ -41,7 +44,9 @@ def _commands(
 @app.command()
 def new(
     kind: Annotated[str, typer.Argument(help=" or ".join(api.KINDS), metavar="KIND")],
-    file: Annotated[Path | None, typer.Argument(help="Default: KIND.toml", metavar="[FILE]")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(help="Default: KIND.toml", metavar="[FILE]")
+    ] = None,
 ) -> None:
     """Write a commented model to start from."""
     path = api.new(kind, file)

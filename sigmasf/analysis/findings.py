@@ -168,9 +168,9 @@ def _mechanism_warnings(run: SafetyRun, mechanism: dict[str, Any]) -> list[Notic
         found.append(notice("skin-slide", text))
     if mechanism["unreduced_share"] > 0.02:
         text = (
-            f"Unreduced soil does {mechanism['unreduced_share']:.0%} of the work against this slide, "
-            "which raises ΣMsf. With all soil reduced alike, the same surface would give about "
-            f"{mechanism['msf_all_reduced']:.2f}."
+            f"Unreduced soil does {mechanism['unreduced_share']:.0%} of the work against this "
+            "slide, which raises ΣMsf. With all soil reduced alike, the same surface would give "
+            f"about {mechanism['msf_all_reduced']:.2f}."
         )
         found.append(notice("crosses-unreduced", text))
     face = run.phase.safety.face

@@ -25,7 +25,7 @@ def last_change(factors: list[float]) -> float | None:
 
 
 def wants_another_pass(factors: list[float], adapt: int | None, dim: int) -> bool:
-    """`factors` are those of the meshes so far. One small change may be luck, so make two passes."""
+    """`factors` are those of the meshes so far. One small change may be luck: make two passes."""
     if len(factors) > most_passes(adapt, dim):
         return False
     return adapt is not None or len(factors) < 3 or abs(last_change(factors) or 0.0) > ENOUGH

@@ -1,9 +1,9 @@
 """A safety phase: refine on the associated mechanism, then run each rule on the last mesh."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from fem.construction import at_rest, carry_load
+from fem.construction import LOAN, at_rest, carry_load
 from fem.ground import Ground, State
 from fem.loads import loading
 from fem.rules import Rules
@@ -73,7 +73,9 @@ class SafetyRun:
             self._tell("refining")
             cells = cells_in_pass(len(self.setup.ground.mesh.cells), len(self.passes))
             ground = refined(site, trial.ground, body.active, body.to_nodes(path.move[0]), cells)
-            trial = self._trial(ground, self._rebuilt(ground, Flow.ASSOCIATED))
+            trial = self._trial(
+                ground, self._rebuilt(ground, Flow.ASSOCIATED, min(LOAN * path.msf, 1.0))
+            )
         self.refinement_failed = bool(self.passes)
         self._mesh_number = max(len(self.passes), 1)
 
@@ -89,7 +91,9 @@ class SafetyRun:
         start = trial.start
         # The direct rule depends on the stress history, so a refined mesh must relive it.
         if trial.ground is not self.setup.ground and not trial.rules.coincide(associated):
-            start = _start(trial.system, self._rebuilt(trial.ground, Flow.DIRECT)) or start
+            limit = self.passes[-1].msf
+            relived = self._rebuilt(trial.ground, Flow.DIRECT, 1.0 if limit >= 1 else LOAN * limit)
+            start = _start(trial.system, relived) or start
         trial.paths[Flow.DIRECT] = trial.rules.direct(start, associated)
 
     def _trial(self, ground: Ground, state: State | None) -> Trial:
@@ -100,9 +104,12 @@ class SafetyRun:
         rules = Rules(system, self.phase.safety.max_msf, self._tell_step)
         return Trial(ground, system, rules, _start(system, state))
 
-    def _rebuilt(self, ground: Ground, flow: Flow) -> State | None:
-        """The parent's state on another mesh, by going through the earlier phases again."""
-        state: State | None = State.unstressed(ground.mesh)
+    def _rebuilt(self, ground: Ground, flow: Flow, msf: float) -> State | None:
+        """The parent's state on another mesh, by going through the earlier phases again.
+
+        `msf` below 1 lends strength from the outset to soil that is known to need it.
+        """
+        state: State | None = replace(State.unstressed(ground.mesh), msf=msf)
         for phase in self.phase.ancestors:
             if state is None:
                 break
@@ -110,9 +117,9 @@ class SafetyRun:
                 phase.stage, loading(ground.mesh, ground.soils, phase.stage).force
             )
             self._systems.append(system)
-            state = carry_load(
-                system, at_rest(ground, phase.stage) if phase.type == "k0" else state, flow
-            )
+            if phase.type == "k0":
+                state = replace(at_rest(ground, phase.stage), msf=msf)
+            state = carry_load(system, state, flow)
         return state
 
     def _tell(self, activity: str) -> None:
@@ -127,4 +134,4 @@ def _start(system: System, state: State | None) -> Start | None:
         return None
     # After a K0 start nothing has moved the soil, and the whole load must serve as the scale.
     load = state.load or length(system.correction(system.force)) or 1.0
-    return Start(state.stress[system.body.active], state.msf, load)
+    return replace(state.start(system.body.active), load=load)

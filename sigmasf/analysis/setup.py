@@ -97,7 +97,7 @@ def _check_restriction(ground: Ground, phase: PlannedPhase) -> None:
     if phase.restriction.held(ground, active)[active].all():
         raise BadKey(
             "safety",
-            f"phase '{phase.name}' leaves all soil unreduced. Lower min_depth, or name fewer zones.",
+            f"phase '{phase.name}' leaves all soil unreduced. Lower min_depth, or name less.",
         )
 
 

@@ -106,5 +106,5 @@ def _check_vertex_count(model: Model) -> None:
     if count > MAX_VERTICES:
         raise BadKey(
             "zones",
-            f"the model has {count:,} points and the limit is {MAX_VERTICES:,}. Simplify the lines.",
+            f"the model has {count:,} points; the limit is {MAX_VERTICES:,}. Simplify the lines.",
         )

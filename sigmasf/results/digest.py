@@ -37,7 +37,8 @@ def run_lines(results: Results) -> Iterator[str]:
             yield f"{phase['name']}: {verdict(phase)}"
             yield from (f"  {line}" for line in _safety_details(phase))
         elif phase["status"] == "converged":
-            yield f"{phase['name']}: in equilibrium, largest movement {phase['max_displacement']:.3f} m"
+            moved = phase["max_displacement"]
+            yield f"{phase['name']}: in equilibrium, largest displacement {moved:.3f} m"
         else:
             yield f"{phase['name']}: {phase['status']}"
     yield from wedge_lines(summary.get("lem", [])[:2])
@@ -48,7 +49,9 @@ def wedge_lines(entries: list[dict[str, Any]]) -> Iterator[str]:
     for entry in entries:
         result = "the slurry alone holds every wedge"
         if entry["fs"] is not None:
-            result = f"F = {entry['fs']:.3f}, {entry['slip_depth']:.1f} m deep at {entry['angle']:.0f}°"
+            result = (
+                f"F = {entry['fs']:.3f}, {entry['slip_depth']:.1f} m deep at {entry['angle']:.0f}°"
+            )
         yield f"wedge ({_WEDGES[entry['method']]}): {result}"
 
 
@@ -61,6 +64,6 @@ def _safety_details(phase: dict[str, Any]) -> Iterator[str]:
         if phase.get("slip_depth") is not None:
             yield f"slip depth {phase['slip_depth']:.1f} m on the wall; {volume} slides"
         else:
-            yield f"{volume} slides towards the {slide['towards']}, up to {slide['depth']:.3g} m deep"
+            yield f"{volume} slides to the {slide['towards']}, up to {slide['depth']:.3g} m deep"
     if "unknowns" in phase:
-        yield f"{phase['unknowns']:,} unknowns, {phase['iterations']:,} iterations, {phase['seconds']:.1f} s"
+        yield "{unknowns:,} unknowns, {iterations:,} iterations, {seconds:.1f} s".format(**phase)

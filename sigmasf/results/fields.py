@@ -73,4 +73,9 @@ def load_state(path: Path) -> State:
     with np.load(path) as saved:
         arrays = (saved[name] for name in ("displacement", "stress", "yielding"))
         displacement, stress, yielding = arrays
-        return State(displacement, stress, yielding, float(saved["msf"]), float(saved["load"]))
+        return State(
+            displacement,
+            stress,
+            yielding,
+            *(float(saved[name]) for name in ("msf", "load", "travel")),
+        )

@@ -37,7 +37,9 @@ def curve_figure(table: Path, phase: dict[str, Any], *titles: str) -> Figure:
     if len(passes) > 1:
         axes = figure.add_subplot(grid[2])
         colour, marker = _STYLES["associated"]
-        axes.plot([p["unknowns"] for p in passes], [p["msf"] for p in passes], c=colour, marker=marker)
+        axes.plot(
+            [p["unknowns"] for p in passes], [p["msf"] for p in passes], c=colour, marker=marker
+        )
         axes.set(xlabel="Unknowns of each mesh", ylabel="Associated ΣMsf")
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.grid(alpha=0.3)

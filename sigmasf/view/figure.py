@@ -14,7 +14,9 @@ WATER, SLIP = "#0072b2", "#000000"
 def new_figure(width: float, height: float, *titles: str) -> Figure:
     """A figure of that size in inches, with lines of title that are never read as mathematics."""
     figure = Figure(figsize=(width, height), layout="constrained")
-    lines = [textwrap.shorten(title, int(11 * width), placeholder=" ...") for title in titles if title]
+    lines = [
+        textwrap.shorten(title, int(11 * width), placeholder=" ...") for title in titles if title
+    ]
     figure.suptitle("\n".join(lines), fontsize=11, parse_math=False)
     return figure
 

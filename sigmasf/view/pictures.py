@@ -38,7 +38,9 @@ def draw_results(results: Results) -> None:
         elif phase["status"] == "converged":
             place = _MIDDLE if geometry["dimension"] == 3 else ""
             grid = read_vtu(fields)
-            figures["displacement"] = field_figure(grid, geometry, phase, title, phase["name"], place)
+            figures["displacement"] = field_figure(
+                grid, geometry, phase, title, phase["name"], place
+            )
         for role, figure in figures.items():
             name = f"{fields.stem}-{role}.png"
             save(figure, results.folder / name)
@@ -79,6 +81,6 @@ def _remarks(results: Results, phase: dict[str, Any]) -> str:
 
 def draw_model(path: Path, title: str, geometry: dict[str, Any], grid: Grid) -> None:
     """The zones and first mesh of a model; for a 3D trench, its middle section."""
-    caption = f"First mesh: {len(grid.cells):,} elements"
+    caption = "The first mesh"
     place = _MIDDLE if geometry["dimension"] == 3 else ""
     save(model_figure(grid, geometry, title, caption, place), path)

@@ -41,9 +41,16 @@ def model_figure(grid: Grid, geometry: dict[str, Any], *titles: str) -> Figure:
     materials = [zone["material"] for zone in geometry["zones"]]
     colours = {name: colormaps["Set3"](i % 12) for i, name in enumerate(dict.fromkeys(materials))}
     filling = [colours[materials[zone - 1]] for zone in plane.mesh.zone]
-    axes.add_collection(PolyCollection(list(plane.mesh.corners), facecolors=filling, ec="0.45", lw=0.25))
+    axes.add_collection(
+        PolyCollection(list(plane.mesh.corners), facecolors=filling, ec="0.45", lw=0.25)
+    )
     stages = geometry["stages"].values()
-    _annotate(axes, plane, geometry, {key: [x for s in stages for x in s[key]] for key in ("water_lines", "loads")})
+    _annotate(
+        axes,
+        plane,
+        geometry,
+        {key: [x for s in stages for x in s[key]] for key in ("water_lines", "loads")},
+    )
     shown = np.unique(plane.mesh.cells[:, :3])
     held = grid.on_nodes["held"][shown][:, [0, geometry["dimension"] - 1]].sum(axis=1)
     for count, marker, label in ((2, "^", "fixed"), (1, "o", "roller")):
@@ -55,7 +62,9 @@ def model_figure(grid: Grid, geometry: dict[str, Any], *titles: str) -> Figure:
     return figure
 
 
-def field_figure(grid: Grid, geometry: dict[str, Any], phase: dict[str, Any], *titles: str) -> Figure:
+def field_figure(
+    grid: Grid, geometry: dict[str, Any], phase: dict[str, Any], *titles: str
+) -> Figure:
     """Shear strain and movement: of the last step in a safety phase, else of the whole phase."""
     plane = Plane.of(grid)
     figure, (upper, lower) = _figure(plane, 2, titles)
@@ -63,16 +72,20 @@ def field_figure(grid: Grid, geometry: dict[str, Any], phase: dict[str, Any], *t
     strain = grid.on_cells["shear_strain_increment"][plane.cell]
     move = grid.on_nodes["displacement_increment" if safety else "displacement"]
     speed = np.linalg.norm(move, axis=1)
-    if safety:  # only the pattern has a meaning, and the few cells at a singular point would hide it
+    if (
+        safety
+    ):  # only the pattern has a meaning, and the few cells at a singular point would hide it
         strain, speed = strain / (np.percentile(strain, 98) or 1), speed / (speed.max() or 1)
-    cells = PolyCollection(list(plane.mesh.corners), array=strain, cmap="YlOrRd", ec=(0, 0, 0, 0.15), lw=0.2)
+    cells = PolyCollection(
+        list(plane.mesh.corners), array=strain, cmap="YlOrRd", ec=(0, 0, 0, 0.15), lw=0.2
+    )
     cells.set_norm(Normalize(0, 1 if safety else strain.max() or 1))
     upper.add_collection(cells)
     label = "Shear strain in the last step\n(relative)" if safety else "Shear strain in the phase"
     figure.colorbar(cells, ax=upper, label=label, shrink=0.85, aspect=15, pad=0.02)
-    triangles = linear_parts(plane.mesh.cells, 2)
+    (x, y), triangles = plane.mesh.nodes.T, linear_parts(plane.mesh.cells, 2)
     levels = np.linspace(0, 1, 11) if safety else 10
-    shading = lower.tricontourf(*plane.mesh.nodes.T, triangles, speed, levels=levels, cmap="YlGnBu")
+    shading = lower.tricontourf(x, y, speed, triangles=triangles, levels=levels, cmap="YlGnBu")
     label = "Movement in the last step\n(relative)" if safety else "Displacement (m)"
     figure.colorbar(shading, ax=lower, label=label, shrink=0.85, aspect=15, pad=0.02)
     _arrows(lower, plane, move[:, [0, geometry["dimension"] - 1]])
@@ -90,7 +103,9 @@ def _figure(plane: Plane, count: int, titles: tuple[str, ...]) -> tuple[Figure, 
         figure = new_figure(12, float(np.clip(4.2 * height / width, 3, 7)) + 1.6, *titles)
         panels = [figure.add_subplot(1, count, n + 1) for n in range(count)]
     else:
-        figure = new_figure(10, count * (float(np.clip(8 * height / width, 1.7, 6.5)) + 0.6) + 1, *titles)
+        figure = new_figure(
+            10, count * (float(np.clip(8 * height / width, 1.7, 6.5)) + 0.6) + 1, *titles
+        )
         panels = [figure.add_subplot(count, 1, n + 1) for n in range(count)]
     for axes in panels:
         axes.set(aspect="equal", xlabel="x (m)", ylabel="Elevation (m)")
@@ -110,7 +125,9 @@ def _annotate(axes: Axes, plane: Plane, geometry: dict[str, Any], stage: dict[st
         high[1] = max(high[1], min(line[:, 1].max(), 1.5 * high[1] - 0.5 * low[1]))
     if trench := geometry["trench"]:
         levels = -trench["depth"], -trench["slurry_depth"]
-        axes.fill_between([0, trench["width"] / 2], *levels, color="#b9a887", zorder=0, label="slurry")
+        axes.fill_between(
+            [0, trench["width"] / 2], *levels, color="#b9a887", zorder=0, label="slurry"
+        )
     for load in stage["loads"]:
         line, traction = np.array(load["line"]), np.array(load["traction"])
         at = np.linspace(0, len(line) - 1, 8)
@@ -148,7 +165,11 @@ def _legend(figure: Figure, axes: Axes, handles: list[Any], labels: list[str]) -
     drawn = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     if labels or drawn:
         legend = figure.legend(
-            [*handles, *drawn.values()], [*labels, *drawn], loc="outside lower center", ncols=5, frameon=False
+            [*handles, *drawn.values()],
+            [*labels, *drawn],
+            loc="outside lower center",
+            ncols=5,
+            frameon=False,
         )
         for text in legend.get_texts():
             text.set_parse_math(False)

@@ -39,13 +39,13 @@ def trench_figure(
         axes.set_axis_off()
         if index == 0:
             scale = ScalarMappable(Normalize(0, 1), colormaps["YlGnBu"].resampled(10))
-            figure.colorbar(scale, ax=axes, label="Movement in the last step (relative)", shrink=0.6)
+            figure.colorbar(
+                scale, ax=axes, label="Movement in the last step (relative)", shrink=0.6
+            )
     return figure
 
 
-def _render(
-    fields: Path, slip_surface: Path, trench: dict[str, Any]
-) -> list[np.ndarray] | None:
+def _render(fields: Path, slip_surface: Path, trench: dict[str, Any]) -> list[np.ndarray] | None:
     with tempfile.TemporaryDirectory() as scratch:
         pictures = [str(Path(scratch, f"{n}.png")) for n in range(2)]
         job = {
@@ -64,7 +64,7 @@ def _render(
 
 
 def _cropped(image: np.ndarray) -> np.ndarray:
-    drawn = (image[..., :3] < 0.99).any(axis=2)
+    drawn = np.asarray(image[..., :3].min(axis=2) < 0.99)
     if not drawn.any():
         return image
     rows, columns = np.flatnonzero(drawn.any(axis=1)), np.flatnonzero(drawn.any(axis=0))

@@ -1,0 +1,102 @@
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+import tomli_w
+from matplotlib.image import imread
+
+import sigmasf
+from sigmasf.view import solid
+from tests.models import codes, slope, soil, trench
+
+
+@pytest.fixture
+def command(tmp_path):
+    def run(*arguments, model=None, encoding="utf-8"):
+        if model is not None:
+            (tmp_path / arguments[1]).write_text(tomli_w.dumps(model), encoding="utf-8")
+        done = subprocess.run(
+            [sys.executable, "-m", "sigmasf", *arguments],
+            cwd=tmp_path,
+            capture_output=True,
+            encoding=encoding,
+            env={**os.environ, "PYTHONIOENCODING": encoding},
+        )
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+def is_drawn(path):
+    return imread(path)[..., :3].std() > 0.05
+
+
+def test_new_check_and_run_a_slope(command, tmp_path):
+    assert command("new", "slope").returncode == 0
+    assert command("new", "slope").returncode == 2
+    assert "valid 2D model" in command("check", "slope.toml").stdout
+    done = command("run", "slope.toml")
+    msf = sigmasf.open_results(tmp_path / "slope-results").msf
+    assert done.returncode == 0 and f"ΣMsf = {msf:.3f} (direct rule; Davis" in done.stdout
+    assert len(re.findall(r"rule, ΣMsf = \d", done.stderr)) > 3
+    pictures = [
+        "slope-mesh.png",
+        "slope-results/safety-mechanism.png",
+        "slope-results/safety-curve.png",
+    ]
+    assert all(is_drawn(tmp_path / name) for name in pictures)
+
+
+def test_wedge_of_the_new_trench(command):
+    command("new", "trench", "panel.toml")
+    done = command("lem", "panel.toml", "--out", "wedge")
+    assert done.returncode == 0 and "F = 1.169, 10.1 m deep" in done.stdout
+
+
+def test_exit_codes(command):
+    bad = command("run", "bad.toml", model=slope(material=soil(phi=95)))
+    assert (bad.returncode, bad.stdout, bad.stderr.count("\n")) == (2, "", 1)
+    assert "bad.toml: materials.soil.phi" in bad.stderr
+    assert command("run", "absent.toml").returncode == 2
+    assert command("lem", "slope.toml", model=slope()).returncode == 2
+    weak = command("run", "weak.toml", "--no-pictures", model=slope(material=soil(c=1)))
+    assert weak.returncode == 0 and "UNSTABLE" in weak.stdout
+    starved = command("run", "starved.toml", model=slope(safety={"max_iterations": 1}))
+    assert starved.returncode == 3 and "NOT CONVERGED" in starved.stdout
+
+
+def test_vietnamese_and_markup_survive_a_western_console(command, tmp_path):
+    model = slope(title=r"Đập [bold]$\frac{$ <b>")
+    model["materials"] = {"_đất $x^$": soil()}
+    model["zones"][0]["material"] = "_đất $x^$"
+    assert command("check", "đập.toml", model=model, encoding="cp1252").returncode == 0
+    done = command("run", "đập.toml", "--out", "kết quả", encoding="cp1252")
+    assert (
+        done.returncode == 0
+        and r"Dap [bold]$\frac{$ <b>" in done.stdout
+        and "SumMsf" in done.stdout
+    )
+    assert sigmasf.open_results(tmp_path / "kết quả").summary["title"] == model["title"]
+
+
+def test_a_users_own_mesh_module_gets_one_clear_line(command, tmp_path):
+    (tmp_path / "mesh.py").write_text("", encoding="utf-8")
+    done = command("check", "slope.toml", model=slope())
+    assert done.returncode == 2 and re.fullmatch(r"Error: .*mesh.py hides .*\n", done.stderr)
+
+
+def test_3d_picture_and_its_fallback_when_the_renderer_crashes(tmp_path, monkeypatch):
+    model = trench(soil(c=15, phi=0), depth=5, length=4) | {"mesh": {"size": 2}}
+    with monkeypatch.context() as patch:
+        (crash := tmp_path / "crash.py").write_text("import os; os._exit(139)", encoding="utf-8")
+        patch.setattr(solid, "RENDERER", crash)
+        results = sigmasf.run(model, tmp_path / "out")
+    assert results.msf > 1 and "no-3d-picture" in codes(results.phase())
+    assert is_drawn(tmp_path / "out" / "safety-mechanism.png")
+    rendered = "no-3d-picture" not in codes(sigmasf.run(model, tmp_path / "out").phase())
+    if not rendered and not os.environ.get("CI"):
+        pytest.skip("this machine has no OpenGL")
+    assert rendered and is_drawn(tmp_path / "out" / "safety-mechanism.png")

@@ -1,0 +1,1 @@
+"""Published cases and closed forms, and the runner that compares SigmaSF with them."""

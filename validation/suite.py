@@ -1,0 +1,96 @@
+"""What every validation suite is made of. Models are solved through the public API alone."""
+
+import tempfile
+import time
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import sigmasf
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+CASES = Path(__file__).with_name("cases")
+
+Model = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One solved model."""
+
+    safety: dict[str, Any]  # the governing safety phase of summary.json
+    lem: list[dict[str, Any]]
+    seconds: float
+
+
+@dataclass
+class Report:
+    """A table of published against computed, and every target that was missed."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    misses: list[str] = field(default_factory=list)
+    figure: "Figure | None" = None
+
+    def add(self, cells: list[str], faults: list[str]) -> None:
+        """Add a row, whose first cell names it, with its verdict."""
+        self.rows.append([*cells, "MISS" if faults else "ok"])
+        self.misses += [f"{cells[0]}: {fault}" for fault in faults]
+
+    def table(self) -> str:
+        """Markdown, aligned so that it reads as plain text too."""
+        rows = [[*self.header, "Verdict"], *self.rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        rows.insert(1, ["-" * width for width in widths])
+        lines = (" | ".join(map(str.ljust, row, widths)) for row in rows)
+        text = "\n".join(f"| {line} |" for line in lines)
+        return "\n\n".join([text, *self.notes, *(f"Missed: {miss}." for miss in self.misses)])
+
+
+@dataclass(frozen=True)
+class Suite:
+    models: Callable[[], dict[str, Model]]
+    judge: Callable[[Mapping[str, Outcome]], Report]
+    quick: tuple[str, ...]  # the cases that the tests run
+
+
+def answers(group: str) -> dict[str, dict[str, Any]]:
+    """The published answers of a group of cases, by case."""
+    return tomllib.loads((CASES / f"{group}.toml").read_text(encoding="utf-8"))
+
+
+def model(group: str, case: str) -> Model:
+    return sigmasf.load(CASES / group / f"{case}.toml")
+
+
+def solve(data: Model) -> Outcome:
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        results = sigmasf.run(data, folder, pictures=False)
+        seconds = time.perf_counter() - began
+    return Outcome(results.phase(), results.summary.get("lem", []), seconds)
+
+
+def shown(value: float | None, form: str = ".3f") -> str:
+    return "none" if value is None else format(value, form)
+
+
+def factors(safety: dict[str, Any]) -> list[str]:
+    """Davis, direct and associated, as table cells."""
+    return [shown(safety.get(key)) for key in ("msf_davis", "msf", "msf_associated")]
+
+
+def order_faults(safety: dict[str, Any], slack: float) -> list[str]:
+    """What is wrong, unless all three rules collapse and Davis ≤ direct ≤ associated."""
+    davis, direct, associated = (safety.get(key) for key in ("msf_davis", "msf", "msf_associated"))
+    if davis is None or direct is None or associated is None:
+        return [f"not every flow rule found a collapse (status {safety['status']})"]
+    if not davis * (1 - slack) <= direct <= associated * (1 + slack):
+        return [f"direct {direct:.3f} is not between {davis:.3f} and {associated:.3f}"]
+    return []
