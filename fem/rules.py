@@ -11,6 +11,8 @@ from fem.system import System
 from materials.reduction import Flow, davis_from_associated, reduced_strength
 from materials.soil import COHESION, HELD, SIN_PSI, TAN_PHI
 
+HEADROOM = 1.015  # over the associated ΣMsf: room for the tolerances of both rules
+
 
 @dataclass
 class Rules:
@@ -40,18 +42,16 @@ class Rules:
             return self._reduce(start, Flow.DIRECT, self.highest)
         if self.coincide(associated):
             return associated
-        # No flow rule stands beyond the associated limit. Soil that seems to has hidden a small
-        # mechanism in the tolerance of a large model, so it is then led along that mechanism.
-        path = self._reduce(start, Flow.DIRECT, associated.msf)
-        if path.status == "collapse":
-            return path
-        there = Start(path.response.stress, path.curve[-1][1], start.load)
-        led = self._reduce(there, Flow.DIRECT, associated.msf, associated)
-        led.displacement = led.displacement + path.displacement
-        kept = [point for point in path.curve if point[1] <= (led.msf or math.inf)]
-        offset = kept[-1][0] if kept else 0.0
-        led.curve = kept + [(offset + moved, msf) for moved, msf in led.curve[1:]]
-        return led
+        # No flow rule stands beyond the associated limit, so the search ends a little above it.
+        highest = HEADROOM * associated.msf
+        path = self._reduce(start, Flow.DIRECT, highest)
+        if path.msf is None:
+            # A small mechanism can hide in the tolerance of a large model: lead the soil along it.
+            there = Start(path.response.stress, min(path.curve[-1][1], associated.msf), start.load)
+            path = _joined(path, self._reduce(there, Flow.DIRECT, highest, associated))
+        if path.msf is None:
+            return replace(path, status="not-converged")
+        return replace(path, msf=min(path.msf, associated.msf))
 
     def _reduce(self, start: Start, flow: Flow, highest: float, lead: Path | None = None) -> Path:
         return reduce_strength(
@@ -92,3 +92,11 @@ def _rescaled(associated: Path, phi: float, psi: float) -> Path:
     curve = [(moved, level) for moved, level in points if level is not None]
     # Davis B can deny a steep slope any strength that would hold it: its bound is then zero.
     return replace(associated, msf=msf or 0.0, curve=curve or [(0.0, 0.0)])
+
+
+def _joined(first: Path, second: Path) -> Path:
+    """The second path, continuing the first, whose states above its result are dropped."""
+    kept = [point for point in first.curve if point[1] <= (second.msf or math.inf)]
+    offset = kept[-1][0] if kept else 0.0
+    curve = kept + [(offset + moved, msf) for moved, msf in second.curve[1:]]
+    return replace(second, curve=curve, displacement=first.displacement + second.displacement)

@@ -25,6 +25,9 @@ RISE = 0.1  # the most that ln ΣMsf changes in a step
 PUSH = 0.005  # every step first tries this much more, so that a plateau is never just a guess
 PLATEAU = 0.003  # of ln ΣMsf, over a doubling of the displacement
 MECHANISM = 4.0  # displacement, in sensitivities, before a plateau counts
+# Elements resist flow at constant volume a little, tetrahedra more than triangles, so ΣMsf can
+# creep up for ever. Past this displacement, by dimension, the plateau may slope more and more.
+LOCKING = {2: 2000.0, 3: 64.0}
 # In sensitivities, so in ln ΣMsf. Flow with ψ < φ leaves a noise that does no work.
 ASSOCIATED_TOLERANCE = Tolerance(residual=4e-3, work=5e-4)
 NEWTON_TOLERANCE = Tolerance(residual=4e-4, work=2e-4)
@@ -54,6 +57,7 @@ class Path:
     curve: list[tuple[float, float]] = field(default_factory=list)  # (largest movement, ΣMsf)
     move: Floats | None = None  # the last step, as a pair
     sensitivity: float = 0.0
+    creep: float = 0.0  # of ln ΣMsf, over the last doubling of the displacement
 
     @property
     def reached(self) -> float:
@@ -71,8 +75,7 @@ def reduce_strength(
 ) -> Path:
     """Follow the path from `start` to collapse, or to ΣMsf = `highest`.
 
-    With a `lead`, the soil is pushed along that path's mechanism from the first step, and
-    reaching `highest` does not end the search.
+    With a `lead`, the soil is pushed along that path's mechanism from the first step.
     """
     still = np.zeros((2, system.body.size))
     log_msf, top = math.log(start.msf), math.log(highest)
@@ -82,7 +85,7 @@ def reduce_strength(
     stepper = _Stepper(system, flow, top, 1e-4 * start.load, lead, [start.travel])
     budget = system.iterations + BUDGET * system.max_iterations
     for _ in range(MAX_STEPS):
-        if step.log_msf >= top and lead is None:
+        if step.log_msf >= top:
             path.status = "no-failure"
             break
         if system.iterations > budget or step.log_msf < math.log(LEAST_MSF):
@@ -95,7 +98,7 @@ def reduce_strength(
         path.curve.append((float(movement), math.exp(step.log_msf)))
         report(math.exp(step.log_msf))
         if (limit := stepper.limit()) is not None:
-            path.status, path.msf = "collapse", math.exp(limit)
+            path.status, path.msf, path.creep = "collapse", math.exp(limit[0]), limit[1]
             break
     path.move, path.sensitivity = step.move, stepper.sensitivity
     return path
@@ -174,17 +177,20 @@ class _Stepper:
         control = Control(last.log_msf - RISE, ceiling, aim, reach, self.sensitivity)
         return control, stretch * direction
 
-    def limit(self) -> float | None:
-        """ln ΣMsf at collapse, once the soil has flowed for a while without gaining."""
+    def limit(self) -> tuple[float, float] | None:
+        """ln ΣMsf at collapse and its rise over the last doubling, once flow brings no more gain."""
         total = self.travel[-1]
-        if self.flowing < 3 or self.gain >= PLATEAU or total < MECHANISM * self.sensitivity:
+        flowed = total / self.sensitivity
+        plateau = PLATEAU * math.sqrt(max(flowed / LOCKING[self.system.body.mesh.dim], 1.0))
+        if self.flowing < 3 or self.gain >= plateau or flowed < MECHANISM:
             return None
-        # Associated flow has one limit, which the path settles on. Other flow peaks, then sags.
-        direct = self.flow == Flow.DIRECT
-        levels = np.maximum.accumulate(self.levels) if direct else np.array(self.levels)
+        # Associated flow settles on its one limit. Other flow peaks and then sags, but a led path
+        # comes from above, where its first values prove nothing.
+        levels = np.array(self.levels)
+        if self.flow == Flow.DIRECT:
+            levels = (np.maximum if self.lead is None else np.minimum).accumulate(levels)
         half, quarter = np.interp([total / 2, total / 4], self.travel[1:], levels)
-        rise = levels[-1] - half
+        rise = float(levels[-1] - half)
         # Flow that elastic ground still contains gains more with each doubling, however little.
         contained = rise > max(1.5 * (half - quarter), 0.01 * PLATEAU)
-        settled = abs(rise) < PLATEAU and not contained
-        return float(levels[-1]) if settled else None
+        return (float(levels[-1]), rise) if abs(rise) < plateau and not contained else None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fem.mechanism import Mechanism
+from fem.safety import PLATEAU
 from materials.reduction import Flow
 from sigmasf.analysis.refinement import SETTLED, last_change
 from sigmasf.analysis.safety_phase import SafetyRun
@@ -137,6 +138,13 @@ def _mesh_warnings(run: SafetyRun, change: float | None) -> list[Notice]:
     if run.refinement_failed:
         text = f"Mesh {len(run.passes) + 1} did not converge, so the result is from the one before."
         found.append(notice("refinement-failed", text))
+    if (creep := run.trial.paths[run.flows[0]].creep) > PLATEAU:
+        text = (
+            f"ΣMsf still crept up by {creep:.1%} over the last doubling of an already large "
+            "displacement. Coarse elements do that by resisting flow at constant volume, and "
+            "they make ΣMsf too high."
+        )
+        found.append(notice("locking", text))
     if change is None:
         text = (
             "ΣMsf is from one mesh, and finer ones usually give less. "

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.tri import Triangulation
 
 from mesh.contour import linear_parts
 from mesh.simplex import FACES, Floats, Ints, Mesh
@@ -85,7 +86,7 @@ def field_figure(
     figure.colorbar(cells, ax=upper, label=label, shrink=0.85, aspect=15, pad=0.02)
     (x, y), triangles = plane.mesh.nodes.T, linear_parts(plane.mesh.cells, 2)
     levels = np.linspace(0, 1, 11) if safety else 10
-    shading = lower.tricontourf(x, y, speed, triangles=triangles, levels=levels, cmap="YlGnBu")
+    shading = lower.tricontourf(Triangulation(x, y, triangles), speed, levels=levels, cmap="YlGnBu")
     label = "Movement in the last step\n(relative)" if safety else "Displacement (m)"
     figure.colorbar(shading, ax=lower, label=label, shrink=0.85, aspect=15, pad=0.02)
     _arrows(lower, plane, move[:, [0, geometry["dimension"] - 1]])

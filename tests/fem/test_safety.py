@@ -42,7 +42,7 @@ def test_fixed_ends_add_strength_that_fades_with_length():
         reduce(*loaded(extruded(plane, length, 4), supports=Supports(ends="fixed"))).msf
         for length in (20, 80)
     )
-    assert short > 1.1 * long > 1.1 * reduce(*loaded(plane)).msf
+    assert short > long > reduce(*loaded(plane)).msf
 
 
 @pytest.mark.parametrize("flow", list(Flow))

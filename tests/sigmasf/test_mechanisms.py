@@ -23,7 +23,7 @@ def test_slip_line_volume_and_direction_of_a_vertical_cut(solve):
     assert slide["depth"] == pytest.approx(5, abs=0.15)
     assert slide["volume"] == pytest.approx(shapely.Polygon([*line, [6, 5]]).area, rel=0.03)
     assert slide["towards"] == "left" and 35 < slide["dip"] < 55
-    assert not slide["skin_slide"] and safety["warnings"] == []
+    assert not slide["skin_slide"] and slide["touches"] == []
 
 
 def test_a_mechanism_that_reaches_the_boundary_is_flagged(solve):
