@@ -8,7 +8,7 @@ import numpy as np
 
 from fem.safety import LEAST_MSF, Path, Start, reduce_strength
 from fem.system import System
-from materials.reduction import Flow, davis_from_associated, reduced_strength
+from materials.reduction import DAVIS_FLOOR, Flow, davis_from_associated, reduced_strength
 from materials.soil import COHESION, HELD, SIN_PSI, TAN_PHI
 
 HEADROOM = 1.015  # over the associated ΣMsf: room for the tolerances of both rules
@@ -33,9 +33,10 @@ class Rules:
                 return _rescaled(associated, *np.degrees(angles[0]).tolist())
         # Begin where Davis B leaves every soil the strength with which it carried the load.
         msf = start.msf
-        while msf > 0.3 * start.msf and not self._davis_is_as_strong(msf, start.msf):
+        while msf > LEAST_MSF / 0.97 and not self._davis_is_as_strong(msf, start.msf):
             msf *= 0.97
-        return self._reduce(replace(start, msf=max(msf, LEAST_MSF)), Flow.DAVIS, self.highest)
+        path = self._reduce(replace(start, msf=msf), Flow.DAVIS, self.highest)
+        return replace(path, msf=0.0) if path.msf and path.msf < DAVIS_FLOOR else path
 
     def direct(self, start: Start, associated: Path | None) -> Path:
         if associated is None or associated.msf is None:

@@ -174,11 +174,13 @@ class _Stepper:
         aim = min(last.log_msf + max(self.gain, 0.0) * min(stretch, 1.0) + PUSH, ceiling)
         if self.gain > 0:
             stretch = min(stretch, 1.3 * (ceiling - last.log_msf) / self.gain)
-        control = Control(last.log_msf - RISE, ceiling, aim, reach, self.sensitivity)
+        # A failure may mean that a small mechanism, hidden so far, lies well below the last state.
+        fall = RISE if self.flow == Flow.DIRECT else RISE * min(1 / self.scale, 8.0)
+        control = Control(last.log_msf - fall, ceiling, aim, reach, self.sensitivity)
         return control, stretch * direction
 
     def limit(self) -> tuple[float, float] | None:
-        """ln ΣMsf at collapse and its rise over the last doubling, once flow brings no more gain."""
+        """ln ΣMsf at collapse, and its rise over the last doubling; None while it still gains."""
         total = self.travel[-1]
         flowed = total / self.sensitivity
         plateau = PLATEAU * math.sqrt(max(flowed / LOCKING[self.system.body.mesh.dim], 1.0))

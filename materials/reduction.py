@@ -8,6 +8,8 @@ from materials.compiled import kernel
 Strength = tuple[float, float, float, float]
 """(c cos φ, sin φ, sin ψ, tensile strength); kPa where it has a unit."""
 
+DAVIS_FLOOR = 0.2  # a Davis ΣMsf below this is only known to be below it
+
 
 class Flow(IntEnum):
     """How dilatancy is treated while strength is reduced."""
@@ -24,14 +26,16 @@ def reduced_strength(
     """Divide c, tan φ and the tensile strength by ΣMsf.
 
     Davis B divides them further by 1/b, where b = cos φ cos ψ / (1 − sin φ sin ψ) is taken from
-    the reduced angles.
+    the reduced angles. That caps the friction however low ΣMsf is, so below DAVIS_FLOOR the
+    strength goes on rising in proportion, to let a search start from soil that stands.
     """
-    scale = 1.0 / msf
+    scale = 1.0 / (max(msf, DAVIS_FLOOR) if flow == Flow.DAVIS.value else msf)
     cos_phi = 1.0 / math.sqrt(1.0 + (scale * tan_phi) ** 2)
     sin_phi = scale * tan_phi * cos_phi
     sin_psi = min(sin_psi, sin_phi)
     if flow == Flow.DAVIS.value:
         scale *= cos_phi * math.sqrt(1.0 - sin_psi * sin_psi) / (1.0 - sin_phi * sin_psi)
+        scale *= max(DAVIS_FLOOR / msf, 1.0)
         cos_phi = 1.0 / math.sqrt(1.0 + (scale * tan_phi) ** 2)
         sin_phi = scale * tan_phi * cos_phi
     if flow != Flow.DIRECT.value:

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from fem.mechanism import Mechanism
-from fem.safety import PLATEAU
-from materials.reduction import Flow
+from materials.reduction import DAVIS_FLOOR, Flow
 from sigmasf.analysis.refinement import SETTLED, last_change
 from sigmasf.analysis.safety_phase import SafetyRun
 from sigmasf.analysis.slide import skin_slide, slip_depth
@@ -16,6 +15,7 @@ from sigmasf.analysis.trench_site import TrenchSite
 from sigmasf.notice import Notice, notice
 
 ORDER_SLACK = 0.005  # by which the direct value may stray outside the other two
+CREEP = 0.005  # rise of ΣMsf over the last doubling of the displacement that is flagged
 
 _SIDES = {"base": "base", "left": "left side", "right": "right side", "ends": "far end"}
 
@@ -122,7 +122,10 @@ def _rule_warnings(run: SafetyRun, entry: dict[str, Any]) -> list[Notice]:
     elif low is not None and low < 1:
         found.append(notice("davis-below-one", f"The Davis bound, {low:.3f}, is below 1."))
     if low == 0:
-        text = "With this ψ, no strength would hold the soil under the Davis rule: its bound is 0."
+        text = (
+            f"With this ψ the Davis rule holds the soil at no ΣMsf of {DAVIS_FLOOR:g} or more, "
+            "so its bound is given as 0."
+        )
         found.append(notice("davis-zero", text))
     if msf and not (low or 0) * (1 - ORDER_SLACK) <= msf <= (high or math.inf) * (1 + ORDER_SLACK):
         text = (
@@ -138,7 +141,15 @@ def _mesh_warnings(run: SafetyRun, change: float | None) -> list[Notice]:
     if run.refinement_failed:
         text = f"Mesh {len(run.passes) + 1} did not converge, so the result is from the one before."
         found.append(notice("refinement-failed", text))
-    if (creep := run.trial.paths[run.flows[0]].creep) > PLATEAU:
+    if run.direct_mesh is not None:
+        text = (
+            "The direct rule did not converge on the finest mesh, as is common in a thin slide of "
+            f"cohesionless soil. Its mechanism is from mesh {run.direct_mesh}, and its value is "
+            "the lower of its collapse there and the associated one on the finest mesh. The true "
+            "value may be as low as the Davis bound."
+        )
+        found.append(notice("direct-on-coarser-mesh", text))
+    if (creep := run.trial.paths[run.flows[0]].creep) > CREEP:
         text = (
             f"ΣMsf still crept up by {creep:.1%} over the last doubling of an already large "
             "displacement. Coarse elements do that by resisting flow at constant volume, and "

@@ -47,6 +47,9 @@ class SafetyRun:
         self.flows = list(Flow) if flow == "all" else [Flow[flow.upper()]]
         self.passes: list[MeshPass] = []
         self.refinement_failed = False
+        self.direct_mesh: int | None = None  # set if the direct rule had to leave the last mesh
+        self._parent = parent
+        self._meshes: list[tuple[Ground, Start, Path]] = []  # with their associated paths
         self._systems: list[System] = []
         self._mesh_number = 1
         self.trial = self._trial(setup.ground, parent)
@@ -67,6 +70,7 @@ class SafetyRun:
                 break
             self.trial, body = trial, trial.system.body
             self.passes.append(MeshPass(int(body.active.sum()), body.size, path.msf))
+            self._meshes.append((trial.ground, trial.start, path))
             if not wants_another_pass([done.msf for done in self.passes], adapt, site.dim):
                 return
             self._mesh_number += 1
@@ -86,15 +90,33 @@ class SafetyRun:
         associated = trial.paths.get(Flow.ASSOCIATED)
         if Flow.DAVIS in self.flows:
             trial.paths[Flow.DAVIS] = trial.rules.davis(trial.start, associated)
-        if Flow.DIRECT not in self.flows:
-            return
+        if Flow.DIRECT in self.flows:
+            trial.paths[Flow.DIRECT] = self._direct(trial, associated)
+            if trial.paths[Flow.DIRECT].status == "not-converged":
+                self._retreat()
+
+    def _direct(self, trial: Trial, associated: Path | None) -> Path:
         start = trial.start
         # The direct rule depends on the stress history, so a refined mesh must relive it.
         if trial.ground is not self.setup.ground and not trial.rules.coincide(associated):
-            limit = self.passes[-1].msf
+            limit = (associated and associated.msf) or 1.0
             relived = self._rebuilt(trial.ground, Flow.DIRECT, 1.0 if limit >= 1 else LOAN * limit)
             start = _start(trial.system, relived) or start
-        trial.paths[Flow.DIRECT] = trial.rules.direct(start, associated)
+        assert start is not None
+        return trial.rules.direct(start, associated)
+
+    def _retreat(self) -> None:
+        """Find the direct collapse on a coarser mesh, which offers ψ < φ fewer bands."""
+        for number in range(len(self._meshes) - 1, 0, -1):
+            self._mesh_number = number
+            ground, start, associated = self._meshes[number - 1]
+            trial = replace(self._trial(ground, None), start=start)
+            path = self._direct(trial, associated)
+            if path.msf is not None:
+                path = replace(path, msf=min(path.msf, self.passes[-1].msf))
+                trial.paths = {**self.trial.paths, Flow.DIRECT: path}
+                self.trial, self.direct_mesh = trial, number
+                return
 
     def _trial(self, ground: Ground, state: State | None) -> Trial:
         stage = self.phase.stage

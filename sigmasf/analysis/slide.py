@@ -50,10 +50,10 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
     order = np.argsort(angles)  # the angle of most of the face, not of a berm or a tiny step
     angle = float(angles[order][np.searchsorted(heights[order].cumsum(), heights.sum() / 2)])
 
-    point = mechanism.deepest
+    # The soil that shears most: the deepest point may lie just inside a stronger neighbour.
+    point, zone = mechanism.deepest, int(mechanism.zones.argmax())
     distance = np.linalg.norm(mesh.centres - point, axis=1)
-    cell = int(np.where(active, distance, np.inf).argmin())
-    zone = int(mesh.zone[cell])
+    cell = int(np.where(mesh.zone == zone, distance, np.inf).argmin())
     soil, water = ground.soils[zone], stage.groundwater[zone]
     c = float(ground.parameters[cell, 0, COHESION])
     weight = float(overburden(mesh, loading(mesh, ground.soils, stage).gamma, point[None])[0])

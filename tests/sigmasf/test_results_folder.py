@@ -145,6 +145,7 @@ def test_a_full_disk_loses_no_finished_phase(tmp_path, monkeypatch):
 
 def test_a_kill_loses_no_finished_phase(tmp_path):
     (tmp_path / "model.toml").write_text(tomli_w.dumps(slope()), encoding="utf-8")
-    script = "import os, sigmasf; sigmasf.run('model.toml', 'out', progress=lambda s: s.msf and os._exit(9))"
+    kill = "lambda step: step.msf and os._exit(9)"
+    script = f"import os, sigmasf; sigmasf.run('model.toml', 'out', progress={kill})"
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 9
     assert_whole_and_resumable(tmp_path / "out", tmp_path)
