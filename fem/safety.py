@@ -187,10 +187,11 @@ class _Stepper:
         if self.flowing < 3 or self.gain >= plateau or flowed < MECHANISM:
             return None
         # Associated flow settles on its one limit. Other flow peaks and then sags, but a led path
-        # comes from above, where its first values prove nothing.
+        # comes from above and may overshoot: only the peak after its lowest state counts.
         levels = np.array(self.levels)
         if self.flow == Flow.DIRECT:
-            levels = (np.maximum if self.lead is None else np.minimum).accumulate(levels)
+            lowest = 0 if self.lead is None else int(levels.argmin())
+            levels[lowest:] = np.maximum.accumulate(levels[lowest:])
         half, quarter = np.interp([total / 2, total / 4], self.travel[1:], levels)
         rise = float(levels[-1] - half)
         # Flow that elastic ground still contains gains more with each doubling, however little.
