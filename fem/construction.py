@@ -1,7 +1,7 @@
 """Phases that change what stands and what acts: initial stress, filling, digging, loading."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,11 +11,13 @@ from fem.body import Body, Response
 from fem.elements import at_gauss_points
 from fem.equilibrium import find_equilibrium
 from fem.ground import Ground, State
+from fem.increments import Incremental
 from fem.loads import loading
 from fem.safety import LEAST_MSF, RISE, reduce_strength
 from fem.stage import Stage
 from fem.system import Control, Step, System, Tolerance, length
 from materials.reduction import Flow
+from materials.soil import Soil, secant_rows
 from mesh.overburden import overburden
 from mesh.simplex import Floats
 
@@ -46,8 +48,7 @@ def at_rest(ground: Ground, stage: Stage) -> State:
         total += stage.pond.pressure(surface)
     vertical = (total - at_gauss_points(loads.pore_pressure)) * ground.active(stage)[:, None]
     state = State.unstressed(mesh)
-    k0 = np.array([soil.at_rest for soil in ground.soils])[mesh.zone]
-    state.stress[..., :3] = (k0[:, None] * vertical)[..., None]
+    state.stress[..., :3] = (ground.at_points(Soil.at_rest) * vertical)[..., None]
     state.stress[..., mesh.dim - 1] = vertical
     return state
 
@@ -61,7 +62,10 @@ def construct(
     and the loan is taken back under displacement control: it either stands or shows a mechanism.
     """
     system = ground.system(stage, loading(ground.mesh, ground.soils, stage).force)
-    state = carry_load(system, parent, Flow.DIRECT)
+    if ground.is_linear:
+        state = carry_load(system, parent, Flow.DIRECT)
+    else:
+        state = _carry_in_increments(system, ground.laws[system.body.active], parent, stage)
     if state is None or state.msf == 1:
         return Construction("converged" if state else "not-converged", state, system.iterations)
     start = state.start(system.body.active)
@@ -84,15 +88,41 @@ def carry_load(system: System, parent: State, flow: Flow) -> State | None:
     if np.linalg.norm(imbalance) <= 1e-9 * np.linalg.norm(system.force):
         return advanced(parent, body, response, still)
     elastic = system.correction(imbalance)
-    msf = parent.msf
-    while msf >= LEAST_MSF:
-        if carried := _load_in_steps(system, response.stress, elastic, math.log(msf), flow):
+    for msf, rule in _loans(parent.msf, flow):
+        if carried := _load_in_steps(system, response.stress, elastic, math.log(msf), rule):
             load, travel = max(length(elastic), 0.01 * parent.load), length(carried[1] - elastic)
             loaded = replace(parent, msf=msf, load=load, travel=travel)
             return advanced(loaded, body, carried[0], carried[1][0])
-        # A loan widens the gap between φ and ψ, and is only a way to a first equilibrium.
-        msf, flow = msf * (LOAN if msf > 0.3 else LOAN**2), Flow.ASSOCIATED
     return None
+
+
+def _carry_in_increments(system: System, laws: Floats, parent: State, stage: Stage) -> State | None:
+    """As `carry_load`, for soil whose stiffness follows its stress."""
+    body, still = system.body, np.zeros(system.body.size)
+    stress, peak = parent.stress[body.active], parent.peak[body.active]
+    rows, peak = secant_rows(system.soil, laws, stress, stress, peak)
+    response = body.respond(rows, stress, still, parent.msf, Flow.DIRECT)
+    imbalance = system.force - response.force
+    if np.linalg.norm(imbalance) <= 1e-9 * np.linalg.norm(system.force):
+        return advanced(parent, body, response, still)
+    for msf, rule in _loans(parent.msf, Flow.DIRECT):
+        system.soil = secant_rows(rows, laws, stress, 1.02 * stress, peak)[0]  # expect more load
+        system.stiffness.follow(system.soil)
+        load = max(length(system.correction(imbalance)), 0.1 * parent.load)
+        soil = Incremental(system, laws, response.stress, peak, math.log(msf), rule)
+        if carried := soil.apply(imbalance, LOAD_TOLERANCE * load, stage.least_steps):
+            peaks = np.zeros_like(parent.peak)
+            peaks[body.active] = soil.peak
+            loaded = replace(parent, peak=peaks, msf=msf, load=load, travel=0.0, error=soil.error)
+            return advanced(loaded, body, *carried)
+    return None
+
+
+def _loans(msf: float, flow: Flow) -> Iterator[tuple[float, Flow]]:
+    """Ever more strength. A loan widens the gap between φ and ψ, so its flow is associated."""
+    while msf >= LEAST_MSF:
+        yield msf, flow
+        msf, flow = msf * (LOAN if msf > 0.3 else LOAN**2), Flow.ASSOCIATED
 
 
 def advanced(state: State, body: Body, response: Response, moved: Floats) -> State:
@@ -100,7 +130,10 @@ def advanced(state: State, body: Body, response: Response, moved: Floats) -> Sta
     fresh = State.unstressed(body.mesh)
     fresh.stress[body.active], fresh.yielding[body.active] = response.stress, response.yielding
     displacement = (state.displacement + body.to_nodes(moved)) * body.free
-    return replace(state, displacement=displacement, stress=fresh.stress, yielding=fresh.yielding)
+    peak = state.peak * body.active[:, None]
+    return replace(
+        state, displacement=displacement, stress=fresh.stress, yielding=fresh.yielding, peak=peak
+    )
 
 
 def _load_in_steps(

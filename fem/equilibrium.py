@@ -64,7 +64,7 @@ def iterate_elastically(
             stretch = softer * float(move[0] @ correction[1]) / (moved or 1.0) ** 2
             move = mixer.advance(move, correction, stretch)
             continue
-        if not relaxations:
+        if not relaxations or best[0] > limit.corner:
             return None
         _, move, stress = best
         corner = move[0]

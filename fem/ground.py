@@ -1,5 +1,6 @@
 """A mesh with its soils and supports, and the state that phases hand on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,8 @@ from fem.stage import Stage
 from fem.stiffness import Stiffness
 from fem.supports import Supports
 from fem.system import System
-from materials.soil import COLUMNS, HELD, Soil
+from materials.duncan_chang import follows_law
+from materials.soil import HELD, Soil, secant_rows
 from mesh.simplex import Flags, Floats, Ints, Mesh
 
 
@@ -25,9 +27,11 @@ class State:
     displacement: Floats  # (node, direction), m
     stress: Floats  # (cell, point, component), kPa
     yielding: NDArray[np.int8]  # (cell, point)
+    peak: Floats  # (cell, point): the highest stress state so far, for Duncan-Chang
     msf: float = 1.0  # below 1, the soil stands only with more strength than it has
     load: float = 0.0  # energy norm of the last load that moved the soil
     travel: float = 0.0  # and of the plastic flow that it caused
+    error: float = 0.0  # estimated, in the strain of the last load, where stiffness changes
 
     def start(self, active: Flags) -> Start:
         return Start(self.stress[active], self.msf, self.load, self.travel)
@@ -35,7 +39,8 @@ class State:
     @classmethod
     def unstressed(cls, mesh: Mesh) -> "State":
         points = (len(mesh.cells), mesh.dim + 1)
-        return cls(np.zeros(mesh.nodes.shape), np.zeros((*points, 6)), np.zeros(points, np.int8))
+        stress, yielding = np.zeros((*points, 6)), np.zeros(points, np.int8)
+        return cls(np.zeros(mesh.nodes.shape), stress, yielding, np.zeros(points))
 
 
 class Ground:
@@ -56,11 +61,35 @@ class Ground:
     @cached_property
     def parameters(self) -> Floats:
         """The soil at each integration point."""
-        rows = np.empty((*self.points.shape[:2], COLUMNS))
-        for zone, soil in enumerate(self.soils):
-            cells = self.mesh.zone == zone
-            rows[cells] = soil.rows(self.points[cells, :, -1])
-        return rows
+        return self.at_points(Soil.rows)
+
+    @cached_property
+    def laws(self) -> Floats:
+        """The Duncan-Chang numbers at each integration point."""
+        return self.at_points(Soil.laws)
+
+    @property
+    def is_linear(self) -> bool:
+        return not follows_law(self.laws).any()
+
+    def at_points(self, of: Callable[[Soil, Floats], Floats]) -> Floats:
+        """A function of a soil and of elevations, as (cell, point, ...)."""
+        cells = [np.flatnonzero(self.mesh.zone == zone) for zone in range(len(self.soils))]
+        parts = [
+            of(soil, self.points[own, :, -1]) for soil, own in zip(self.soils, cells, strict=True)
+        ]
+        return np.asarray(np.concatenate(parts)[np.argsort(np.concatenate(cells))])
+
+    def frozen(self, state: State) -> "Ground":
+        """Linear ground with the unloading moduli and the friction that this state gives."""
+        if self.is_linear:
+            return self
+        ground = Ground(self.mesh, self.soils, self.supports, self.max_iterations)
+        ground.parameters, _ = secant_rows(
+            self.parameters, self.laws, state.stress, state.stress, state.peak
+        )
+        ground.laws = np.zeros_like(self.laws)
+        return ground
 
     @cached_property
     def _order(self) -> Ints:
@@ -75,8 +104,7 @@ class Ground:
         if self._current is None or not np.array_equal(active, self._current.body.active):
             body = Body(self.mesh, active, self.supports.on_nodes(self.mesh), self._order)
             self._current = Stiffness(body, self.parameters[active])
-        body, soil = self._current.body, self._current.soil
+        body, soil = self._current.body, self.parameters[active]
         if held is not None:
-            soil = soil.copy()
             soil[..., HELD] = held[active]
         return System(body, soil, body.to_unknowns(force), self._current, self.max_iterations)

@@ -60,10 +60,13 @@ class Rules:
         )
 
     def _angles(self) -> list[tuple[float, float]]:
-        """The distinct (φ, ψ) of the soils that can yield, in radians."""
-        soil = self.system.soil[:, 0]
-        pairs = np.unique(soil[np.isfinite(soil[:, COHESION])][:, [TAN_PHI, SIN_PSI]], axis=0)
-        return [(math.atan(tan_phi), math.asin(sin_psi)) for tan_phi, sin_psi in pairs]
+        """The least and the greatest φ with each ψ, of soil that can yield, in radians."""
+        soil = self.system.soil[np.isfinite(self.system.soil[..., COHESION])]
+        return [
+            (math.atan(tan_phi), math.asin(sin_psi))
+            for sin_psi in np.unique(soil[:, SIN_PSI])
+            for tan_phi in set(np.quantile(soil[soil[:, SIN_PSI] == sin_psi, TAN_PHI], [0, 1]))
+        ]
 
     def coincide(self, associated: Path | None) -> bool:
         """Whether ψ has caught up with every reduced φ at collapse, so that the rules are one."""

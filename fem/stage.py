@@ -26,3 +26,4 @@ class Stage:
     loads: tuple[SurfaceLoad, ...] = ()
     kh: float = 0.0  # fractions of the soil's weight, towards +x and upwards
     kv: float = 0.0
+    least_steps: int = 1  # in which soil of changing stiffness takes the load

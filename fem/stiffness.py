@@ -1,4 +1,4 @@
-"""The stiffness matrices of a body: the elastic one, factorised once, and tangents on demand."""
+"""The stiffness matrices of a body: the elastic one, factorised seldom, and tangents on demand."""
 
 from functools import cached_property
 
@@ -13,20 +13,37 @@ from materials.reduction import Flow
 from materials.soil import LAME, SHEAR
 from mesh.simplex import Floats, Ints
 
+STALE = {2: 0.4, 3: 0.8}  # drift of ln G, by dimension: a solid is dearer to factorise
+
 
 class Stiffness:
     """Nothing is assembled until it is needed. Matrices are kept as their lower triangles."""
 
     def __init__(self, body: Body, soil: Floats) -> None:
         self.body, self.soil = body, soil
+        self._factorised = False
 
     def solve(self, load: Floats) -> Floats:
         """K⁻¹ load, with the elastic K."""
+        if not (self._factorised or self._elastic_factor.factorise(self._assemble(self._moduli()))):
+            raise ArithmeticError(
+                "the stiffness matrix is singular. Look for stiffnesses that differ by a factor "
+                "of a billion, and for zones that are slivers."
+            )
+        self._factorised = True
         return self._elastic_factor.solve(load)
 
     def times(self, displacement: Floats) -> Floats:
         """K displacement, with the elastic K."""
         return np.asarray(self._elastic @ displacement)
+
+    def follow(self, soil: Floats) -> None:
+        """Factorise anew for this soil, if its moduli have drifted enough to slow the iteration."""
+        drift = np.abs(np.log(soil[..., SHEAR] / self.soil[..., SHEAR]))
+        if np.quantile(drift, 0.98) > STALE[self.body.mesh.dim] or drift.max() > 4 * STALE[2]:
+            self.soil = soil
+            vars(self).pop("_elastic", None)
+            self._factorised = False
 
     def tangent(
         self, soil: Floats, old: Floats, step: Floats, msf: float, flow: Flow, keep: float
@@ -72,13 +89,7 @@ class Stiffness:
 
     @cached_property
     def _elastic_factor(self) -> Cholesky:
-        factor = Cholesky(*self._pattern[:2], self.body.size)
-        if not factor.factorise(self._assemble(self._moduli())):
-            raise ArithmeticError(
-                "the stiffness matrix is singular. Look for stiffnesses that differ by a factor "
-                "of a billion, and for zones that are slivers."
-            )
-        return factor
+        return Cholesky(*self._pattern[:2], self.body.size)
 
     @cached_property
     def _tangent_factor(self) -> Cholesky:

@@ -83,9 +83,10 @@ class Tolerance:
 
     residual: float
     work: float = math.inf
+    corner: float = math.inf  # the most residual with which the strain path may get a corner
 
     def times(self, scale: float) -> "Tolerance":
-        return Tolerance(scale * self.residual, scale * self.work)
+        return Tolerance(scale * self.residual, scale * self.work, scale * self.corner)
 
     def admits(self, move: Floats, correction: Floats) -> bool:
         work = abs(float(move[0] @ correction[1])) / (length(move) or 1.0)

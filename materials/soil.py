@@ -1,10 +1,14 @@
 """The parameters of one soil, and their packed form for the kernels."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+
+from materials import duncan_chang
+from materials.duncan_chang import Floats, Hyperbola, follows_law, secant_moduli
 
 # Columns of a stress point's parameter row.
 LAME, SHEAR, COHESION, TAN_PHI, SIN_PSI, TENSILE, HELD = range(7)
@@ -13,9 +17,10 @@ COLUMNS = 7
 
 @dataclass(frozen=True)
 class Soil:
-    """A linear elastic, perfectly plastic soil in kN, m, kPa and degrees.
+    """A soil bounded by Mohr-Coulomb, in kN, m, kPa and degrees.
 
-    An infinite `c` makes it elastic; an infinite `tensile_strength` removes the cut-off.
+    An infinite `c` makes it elastic; an infinite `tensile_strength` removes the cut-off. With a
+    `hyperbola`, stiffness follows the stress and `E` is only its value at the atmosphere's.
     """
 
     gamma: float
@@ -30,27 +35,69 @@ class Soil:
     c_level: float = 0.0
     ru: float | None = None
     K0: float | None = None
+    hyperbola: Hyperbola | None = None
+    # Any of E, nu, c and phi as (rising elevations, values); the field itself is then their mean.
+    profiles: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
     @property
     def is_elastic(self) -> bool:
         return math.isinf(self.c)
 
-    @property
-    def at_rest(self) -> float:
+    def value(self, name: str, elevation: Floats) -> Floats:
+        """E, nu, c or phi at each elevation. A profile is level beyond its ends."""
+        values = np.interp(elevation, *self.profiles.get(name, ([0.0], [getattr(self, name)])))
+        if name == "c":
+            values = values + self.c_gradient * np.maximum(self.c_level - elevation, 0)
+        return np.asarray(values)
+
+    def at_rest(self, elevation: Floats) -> Floats:
         """K0: as given, else Jaky's 1 − sin φ, or ν/(1 − ν) for an elastic material."""
         if self.K0 is not None:
-            return self.K0
+            return np.full(elevation.shape, self.K0)
         if self.is_elastic:
-            return self.nu / (1 - self.nu)
-        return 1 - math.sin(math.radians(self.phi))
+            return 1 / (1 - self.value("nu", elevation)) - 1
+        return 1 - np.sin(np.radians(self.value("phi", elevation)))
 
-    def rows(self, elevation: NDArray[np.float64]) -> NDArray[np.float64]:
+    def rows(self, elevation: Floats) -> Floats:
         """One parameter row for each stress point at the given elevations."""
+        young, nu = self.value("E", elevation), self.value("nu", elevation)
         rows = np.zeros((*elevation.shape, COLUMNS))
-        rows[..., LAME] = self.E * self.nu / ((1 + self.nu) * (1 - 2 * self.nu))
-        rows[..., SHEAR] = self.E / (2 * (1 + self.nu))
-        rows[..., COHESION] = self.c + self.c_gradient * np.maximum(self.c_level - elevation, 0)
-        rows[..., TAN_PHI] = math.tan(math.radians(self.phi))
+        rows[..., LAME] = young * nu / ((1 + nu) * (1 - 2 * nu))
+        rows[..., SHEAR] = young / (2 * (1 + nu))
+        rows[..., COHESION] = self.value("c", elevation)
+        rows[..., TAN_PHI] = np.tan(np.radians(self.value("phi", elevation)))
         rows[..., SIN_PSI] = math.sin(math.radians(self.psi))
         rows[..., TENSILE] = self.tensile_strength
         return rows
+
+    def laws(self, elevation: Floats) -> Floats:
+        """The Duncan-Chang row of each stress point; zeros for a linear soil."""
+        if self.hyperbola is None:
+            return np.zeros((*elevation.shape, duncan_chang.COLUMNS))
+        return self.hyperbola.rows(*(self.value(name, elevation) for name in ("nu", "c", "phi")))
+
+
+def secant_rows(
+    rows: Floats, laws: Floats, old: Floats, new: Floats, peak: Floats
+) -> tuple[Floats, Floats]:
+    """The rows with Duncan-Chang's moduli and friction for a step, and the peaks after it."""
+    curved: NDArray[np.bool_] = follows_law(laws)
+    if not curved.any():
+        return rows, peak
+    rows, peak = rows.copy(), peak.copy()
+    moduli, peak[curved] = secant_moduli(laws[curved], old[curved], new[curved], peak[curved])
+    for column, values in zip((LAME, SHEAR, TAN_PHI), moduli.T, strict=True):
+        rows[..., column][curved] = values
+    return rows, peak
+
+
+def bulk_modulus(rows: Floats) -> Floats:
+    return np.asarray(rows[..., LAME] + 2 / 3 * rows[..., SHEAR])
+
+
+def elastic_work(rows: Floats, stress: Floats) -> Floats:
+    """σ : C : σ at each point, in kPa, with C the elastic compliance of its row."""
+    mean = stress[..., :3].mean(axis=-1)
+    squares = ((stress[..., :3] - mean[..., None]) ** 2).sum(axis=-1)
+    squares += 2 * (stress[..., 3:] ** 2).sum(axis=-1)
+    return np.asarray(mean**2 / bulk_modulus(rows) + squares / (2 * rows[..., SHEAR]))

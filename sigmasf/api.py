@@ -86,9 +86,10 @@ def run(
         setup = Setup.of(source.model)
         folder = Folder(path, source, fresh=fresh)
         folder.summary |= {"geometry": geometry(setup), "warnings": list(setup.warnings)}
+        folder.summary["derived"] = setup.site.soils.derived
         if source.model.trench is not None:
             try:
-                folder.summary["lem"] = wedge_entries(source.model)
+                folder.summary["lem"] = wedge_entries(source.model, setup.site.soils)
             except BadKey as reason:
                 text = f"There is no wedge factor. {str(reason).rpartition('. Use')[0]}."
                 folder.summary["warnings"].append(notice("no-wedge", text))
@@ -108,15 +109,18 @@ def run(
 def lem(model: ModelSource, out: PathLike | None = None) -> Results:
     """Limit equilibrium of a trench, into the "lem" list of the summary in `out`."""
     with _model(model) as source:
+        from sigmasf.analysis.soils import Soils
         from sigmasf.analysis.wedge import wedge_entries
         from sigmasf.model.plausibility import doubts
         from sigmasf.results.folder import Folder
 
-        entries = wedge_entries(source.model)
+        soils = Soils(source.model)
+        entries = wedge_entries(source.model, soils)
         folder = Folder(_folder_path(model, out), source)
         folder.summary["lem"] = entries
         if "geometry" not in folder.summary:  # no finite-element run shares the folder
-            folder.summary |= {"warnings": doubts(source.model), "complete": True}
+            folder.summary |= {"warnings": doubts(source.model) + soils.warnings, "complete": True}
+            folder.summary["derived"] = soils.derived
         folder.save()
         return folder.results
 

@@ -10,7 +10,8 @@ import typer
 from sigmasf import api
 from sigmasf.console import live_progress, say
 from sigmasf.errors import CalculationError, InputError
-from sigmasf.results.digest import run_lines, wedge_lines
+from sigmasf.results.digest import derived_lines, run_lines, wedge_lines
+from sigmasf.soil.cli import soil_commands
 from sigmasf.version import __version__
 
 app = typer.Typer(
@@ -19,6 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(soil_commands, name="soil")
 
 Model = Annotated[Path, typer.Argument(help="The model file (TOML).", metavar="MODEL")]
 Out = Annotated[
@@ -70,6 +72,8 @@ def check(
         f"First mesh: size {found['size']:.3g} m, {found['elements']:,} elements, "
         f"{found['unknowns']:,} unknowns, about {found['memory'] / 1e9:.1f} GB to solve."
     )
+    for line in derived_lines(found["derived"]):
+        say(line)
     for text in found["warnings"]:
         say(f"Warning: {text}")
     say(f"Picture: {picture}")
@@ -96,7 +100,7 @@ def run(
 def lem(model: Model, out: Out = None) -> None:
     """Find a trench's factor by limit equilibrium: the 3D wedge."""
     results = api.lem(model, out)
-    for line in wedge_lines(results.summary["lem"]):
+    for line in (*derived_lines(results.summary["derived"]), *wedge_lines(results.summary["lem"])):
         say(line)
     for warning in results.summary["warnings"]:
         say(f"Warning: {warning['text']}")

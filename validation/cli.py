@@ -13,7 +13,7 @@ import typer
 from sigmasf import InputError
 from sigmasf.cli import guarded
 from sigmasf.console import say
-from validation import invariance, mechanisms, slopes, trench
+from validation import invariance, mechanisms, slopes, soils, trench
 from validation.suite import Model, Outcome, Report, shown, solve
 
 SUITES = {
@@ -22,6 +22,7 @@ SUITES = {
     "slopes": slopes.PUBLISHED,
     "invariance": invariance.INVARIANCE,
     "mechanisms": mechanisms.MECHANISMS,
+    "soils": soils.SOILS,
 }
 _MARK = "<!-- Written by sigmasf-validate. -->"
 
@@ -62,7 +63,12 @@ def validate(
 def _solve_all(models: dict[str, Model], jobs: int) -> Iterator[tuple[str, Outcome]]:
     def told(outcomes: Iterator[Outcome]) -> Iterator[tuple[str, Outcome]]:
         for number, (name, outcome) in enumerate(zip(models, outcomes, strict=True), 1):
-            say(f"{number}/{len(models)} {name}: ΣMsf = {shown(outcome.safety['msf'])}", sys.stderr)
+            found = (
+                f"ΣMsf = {shown(outcome.safety['msf'])}"
+                if outcome.safety
+                else f"{outcome.seconds:.0f} s"
+            )
+            say(f"{number}/{len(models)} {name}: {found}", sys.stderr)
             yield name, outcome
 
     if jobs == 1:

@@ -1,5 +1,6 @@
-"""What every validation suite is made of. Models are solved through the public API alone."""
+"""What every validation suite is made of. Models are solved through the public API."""
 
+import math
 import tempfile
 import time
 import tomllib
@@ -25,6 +26,33 @@ class Outcome:
     safety: dict[str, Any]  # the governing safety phase of summary.json
     lem: list[dict[str, Any]]
     seconds: float
+    checks: tuple["Check", ...] = ()
+
+
+@dataclass(frozen=True)
+class Check:
+    """A computed value, and the range in which its origin says that it must lie."""
+
+    what: str
+    origin: str
+    expected: str
+    computed: float
+    low: float
+    high: float
+
+    @classmethod
+    def near(
+        cls, what: str, origin: str, expected: float, computed: float, share: float
+    ) -> "Check":
+        low, high = sorted((expected * (1 - share), expected * (1 + share)))
+        return cls(what, origin, f"{expected:.4g} ± {100 * share:g} %", computed, low, high)
+
+    @classmethod
+    def within(cls, what: str, origin: str, low: float, high: float, computed: float) -> "Check":
+        ends = f"{low:.4g} to {high:.4g}" if low > -math.inf else f"below {high:.4g}"
+        return cls(
+            what, origin, ends if high < math.inf else f"above {low:.4g}", computed, low, high
+        )
 
 
 @dataclass
@@ -69,7 +97,27 @@ def model(group: str, case: str) -> Model:
     return sigmasf.load(CASES / group / f"{case}.toml")
 
 
+def suite_of(
+    title: str, cases: Mapping[str, Callable[[], list[Check]]], quick: tuple[str, ...]
+) -> Suite:
+    """A suite whose cases are functions that make their own calculations."""
+
+    def judge(outcomes: Mapping[str, Outcome]) -> Report:
+        report = Report(title, ["Case", "Value", "Origin", "Expected", "Computed"])
+        for name, outcome in outcomes.items():
+            for check in outcome.checks:
+                met, computed = check.low <= check.computed <= check.high, f"{check.computed:.4g}"
+                faults = [] if met else [f"{check.what} is {computed}, not {check.expected}"]
+                report.add([name, check.what, check.origin, check.expected, computed], faults)
+        return report
+
+    return Suite(lambda: {name: {"checks": case} for name, case in cases.items()}, judge, quick)
+
+
 def solve(data: Model) -> Outcome:
+    if "checks" in data:
+        began, checks = time.perf_counter(), tuple(data["checks"]())
+        return Outcome({}, [], time.perf_counter() - began, checks)
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         results = sigmasf.run(data, folder, pictures=False)

@@ -23,6 +23,7 @@ def overview(setup: Setup) -> dict[str, Any]:
         "unknowns": unknowns,
         "memory": memory_needed(unknowns, mesh.dim),
         "phases": [phase.name for phase in setup.phases],
+        "derived": setup.site.soils.derived,
         "warnings": [warning["text"] for warning in setup.warnings],
     }
 

@@ -19,7 +19,7 @@ from sigmasf.model.schema import Model, Phase, SafetyOptions
 SEISMIC = "seismic"
 INITIAL = ("gravity", "k0")
 _SAFETY_KEYS = list(SafetyOptions.model_fields)
-_CHANGE_KEYS = ["activate", "deactivate", "water_line", "reset_displacement"]
+_CHANGE_KEYS = ["activate", "deactivate", "water_line", "reset_displacement", "steps"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def plan_phases(model: Model, site: Site) -> list[PlannedPhase]:
             if not isinstance(site, SectionSite):
                 raise BadKey(f"{key}.water_line", "cannot be used with a trench. Remove it.")
             water = site.water_line(f"{key}.water_line", table.water_line)
-        stage = _stage(model, site, off, water)
+        stage = replace(_stage(model, site, off, water), least_steps=table.steps)
         if not any(stage.active):
             raise BadKey(key, "has no active zone. Keep at least one.")
         reset = table.reset_displacement or (parent is not None and parent.type in INITIAL)

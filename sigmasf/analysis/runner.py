@@ -21,6 +21,7 @@ from sigmasf.results.fields import PhaseFiles, load_state
 from sigmasf.results.folder import Folder
 
 Entry = dict[str, Any]
+STRAIN_ERROR = 0.05
 
 
 def solve_phases(setup: Setup, folder: Folder, report: Callable[[Progress], None]) -> None:
@@ -101,6 +102,12 @@ def _construction(
     files.write_state(built.state)
     if built.status == "converged":
         movement = np.linalg.norm(built.state.displacement, axis=1).max()
+        if built.state.error > STRAIN_ERROR:
+            text = (
+                f"Its strains may be {built.state.error:.0%} off those of the Duncan-Chang law: "
+                "much soil is between loading and unloading, or near failure. Give more steps."
+            )
+            entry["warnings"] = [notice("strain-error", text)]
         return {**entry, "max_displacement": float(movement)}
     shown = f"Its fields are those of soil {1 / built.state.msf:.2g} times as strong."
     warning = notice("not-converged", f"No equilibrium was found at full strength. {shown}")

@@ -9,6 +9,7 @@ from fem.loads import loading
 from fem.rules import Rules
 from fem.safety import Path, Start
 from fem.system import System, length
+from fem.transfer import transferred
 from materials.reduction import Flow
 from sigmasf.analysis.plan import PlannedPhase
 from sigmasf.analysis.refinement import cells_in_pass, most_passes, refined, wants_another_pass
@@ -49,10 +50,12 @@ class SafetyRun:
         self.refinement_failed = False
         self.direct_mesh: int | None = None  # set if the direct rule had to leave the last mesh
         self._parent = parent
+        self._replays = setup.ground.is_linear
         self._meshes: list[tuple[Ground, Start, Path]] = []  # with their associated paths
         self._systems: list[System] = []
         self._mesh_number = 1
-        self.trial = self._trial(setup.ground, parent)
+        self._first = setup.ground.frozen(parent)
+        self.trial = self._trial(self._first, parent)
         if self.flows != [Flow.DIRECT] or most_passes(setup.model.mesh.adapt, setup.site.dim):
             self._refine()
         self._run_other_rules()
@@ -77,6 +80,8 @@ class SafetyRun:
             self._tell("refining")
             cells = cells_in_pass(len(self.setup.ground.mesh.cells), len(self.passes))
             ground = refined(site, trial.ground, body.active, body.to_nodes(path.move[0]), cells)
+            if not self._replays:
+                ground = ground.frozen(transferred(self._parent, self._first, ground))
             trial = self._trial(
                 ground, self._rebuilt(ground, Flow.ASSOCIATED, min(LOAN * path.msf, 1.0))
             )
@@ -98,7 +103,7 @@ class SafetyRun:
     def _direct(self, trial: Trial, associated: Path | None) -> Path:
         start = trial.start
         # The direct rule depends on the stress history, so a refined mesh must relive it.
-        if trial.ground is not self.setup.ground and not trial.rules.coincide(associated):
+        if trial.ground is not self._first and not trial.rules.coincide(associated):
             limit = (associated and associated.msf) or 1.0
             relived = self._rebuilt(trial.ground, Flow.DIRECT, 1.0 if limit >= 1 else LOAN * limit)
             start = _start(trial.system, relived) or start
@@ -127,12 +132,14 @@ class SafetyRun:
         return Trial(ground, system, rules, _start(system, state))
 
     def _rebuilt(self, ground: Ground, flow: Flow, msf: float) -> State | None:
-        """The parent's state on another mesh, by going through the earlier phases again.
+        """The parent's state on another mesh: by its phases again, or if dear, by interpolation.
 
         `msf` below 1 lends strength from the outset to soil that is known to need it.
         """
         state: State | None = replace(State.unstressed(ground.mesh), msf=msf)
-        for phase in self.phase.ancestors:
+        if not self._replays:
+            state = replace(transferred(self._parent, self._first, ground), msf=msf)
+        for phase in self.phase.ancestors if self._replays else [self.phase]:
             if state is None:
                 break
             system = ground.system(

@@ -13,7 +13,8 @@ from mesh.simplex import Floats, Mesh
 from mesh.sizing import CELL_VOLUME, SizeField
 from mesh.snapping import without_repeats
 from mesh.water import WaterLine
-from sigmasf.analysis.site import Site, SiteZone, soil_from
+from sigmasf.analysis.site import Site, SiteZone
+from sigmasf.analysis.soils import Soils
 from sigmasf.errors import BadKey
 from sigmasf.model import schema
 
@@ -31,10 +32,9 @@ class SectionSite(Site):
         self._lines: list[Floats] = []
         self._slack = 2 * self.section.tolerance  # a point and the edge near it may both move
         self.water = self.water_line("water.line", model.water.line)
-        self.zones = []
+        self.soils, self.zones = Soils(model), []
         for number, zone in enumerate(model.zones, 1):
-            top = max(y for z in model.zones if z.material == zone.material for _, y in z.polygon)
-            soil = soil_from(model.materials[zone.material], top)
+            soil = self.soils[zone.material]
             water = self.water_line(f"zones[{number}].water_line", zone.water_line)
             self.zones.append(SiteZone(zone.name, zone.material, soil, zone.dry, water))
         self.loads = [

@@ -44,9 +44,8 @@ class Setup:
             else:
                 _check_support(ground, phase)
                 _check_loads(site, ground, phase)
-        return cls(
-            model, site, phases, ground, doubts(model) + _idle_input(model, site, phases, ground)
-        )
+        warnings = doubts(model) + site.soils.warnings + _idle_input(model, site, phases, ground)
+        return cls(model, site, phases, ground, warnings)
 
 
 def _check_support(ground: Ground, phase: PlannedPhase) -> None:
@@ -122,6 +121,8 @@ def _idle_input(
                 texts.append(
                     f"The last layer is continued from {bottom:g} m to the base at {base:g} m."
                 )
+    if ground.is_linear and any(phase.stage.least_steps > 1 for phase in phases):
+        texts.append("A phase's steps have no effect: no soil changes its stiffness.")
     if not any(phase.type == "k0" for phase in phases):
         for name, material in model.materials.items():
             if material.K0 is not None:

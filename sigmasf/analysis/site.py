@@ -1,6 +1,5 @@
 """The ground of a model, whatever its shape: zones, soils, water, loads and how to mesh it."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from materials.soil import Soil
 from mesh.simplex import Floats, Mesh
 from mesh.sizing import SizeField
 from mesh.water import WaterLine
-from sigmasf.model.schema import Material
+from sigmasf.analysis.soils import Soils
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,7 @@ class Site(ABC):
 
     dim: int
     size: float  # of the first mesh's elements; for a trench, at the wall
+    soils: Soils
     zones: list[SiteZone]
     loads: list[tuple[str | None, SurfaceLoad]]
     supports: Supports
@@ -44,25 +44,3 @@ class Site(ABC):
     @abstractmethod
     def expected_cells(self) -> float:
         """About how many cells the first mesh will have, without making it."""
-
-
-def soil_from(material: Material, top: float) -> Soil:
-    """The solver's soil. `top` is the elevation from which c rises unless the material says."""
-    return Soil(
-        gamma=material.gamma,
-        gamma_sat=material.gamma if material.gamma_sat is None else material.gamma_sat,
-        E=material.E,
-        nu=material.nu,
-        c=math.inf if material.c is None else material.c,
-        phi=material.phi or 0.0,
-        psi=material.psi,
-        tensile_strength=(
-            material.tensile_strength
-            if material.tension_cutoff and material.model != "elastic"
-            else math.inf
-        ),
-        c_gradient=material.c_gradient,
-        c_level=top if material.c_level is None else material.c_level,
-        ru=material.ru,
-        K0=material.K0,
-    )

@@ -10,7 +10,7 @@ from fem.loads import loading
 from fem.mechanism import Mechanism
 from fem.stage import Stage
 from lem.infinite_slope import infinite_slope
-from materials.soil import COHESION
+from materials.soil import COHESION, TAN_PHI
 from mesh.overburden import overburden
 from mesh.simplex import Mesh
 from mesh.trench import Trench
@@ -55,10 +55,10 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
     distance = np.linalg.norm(mesh.centres - point, axis=1)
     cell = int(np.where(mesh.zone == zone, distance, np.inf).argmin())
     soil, water = ground.soils[zone], stage.groundwater[zone]
-    c = float(ground.parameters[cell, 0, COHESION])
+    c, tan_phi = ground.parameters[cell, 0, [COHESION, TAN_PHI]].tolist()
     weight = float(overburden(mesh, loading(mesh, ground.soils, stage).gamma, point[None])[0])
     alike = np.array([(other.c, other.phi) == (soil.c, soil.phi) for other in ground.soils])
-    frictional = c < COHESIONLESS * weight * math.tan(math.radians(soil.phi))
+    frictional = c < COHESIONLESS * weight * tan_phi
     thin = mechanism.depth * math.cos(math.radians(angle)) <= 0.15 * _extent(mechanism)
     shallow = mechanism.depth <= SKIN * np.ptp(faces.corners[skyward][..., -1])
     if soil.is_elastic or not (
@@ -72,7 +72,7 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
     fs = infinite_slope(
         angle=angle,
         c=c,
-        phi=soil.phi,
+        phi=math.degrees(math.atan(tan_phi)),
         weight=weight,
         pore_pressure=pressure if soil.ru is None else soil.ru * weight,
         submerged=ponded > 0.1 and soil.ru is None,

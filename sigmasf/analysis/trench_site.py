@@ -10,7 +10,8 @@ from mesh.simplex import Floats, Mesh
 from mesh.sizing import SizeField
 from mesh.trench import Trench, mesh_trench
 from mesh.water import WaterLine
-from sigmasf.analysis.site import Site, SiteZone, soil_from
+from sigmasf.analysis.site import Site, SiteZone
+from sigmasf.analysis.soils import Soils
 from sigmasf.model import schema
 
 PANEL = "trench"  # the name by which phases dig the panel
@@ -27,12 +28,9 @@ class TrenchSite(Site):
             table.depth, table.width, table.length, tuple(tops[1:]), levels, table.margin
         )
         self.dim, self.size = self.trench.dim, model.mesh.size or self.trench.default_size
-        self.zones = []
+        self.soils, self.zones = Soils(model), []
         for layer in table.layers:
-            first = next(
-                i for i, other in enumerate(table.layers) if other.material == layer.material
-            )
-            soil = soil_from(model.materials[layer.material], -tops[first])
+            soil = self.soils[layer.material]
             self.zones += [SiteZone(name, layer.material, soil) for name in (None, PANEL)]
         self.supports = Supports()
         self.slurry = WaterLine.level(-table.slurry_depth, table.slurry_gamma)

@@ -2,16 +2,23 @@
 
 from sigmasf.errors import BadKey
 from sigmasf.model.messages import missing, suggestion
-from sigmasf.model.schema import Load, Material, Model, Table, Trench
+from sigmasf.model.schema import Load, Material, Model, Spt, Table, Trench
 
 MAX_VERTICES = 20_000
 
 _STRENGTH = ("c", "phi", "psi", "tension_cutoff", "tensile_strength", "c_gradient", "c_level")
+_HYPERBOLA = ("K", "n", "Rf", "Kur", "Kb", "m", "delta_phi", "sigma3_min")
+
+
+def check_materials(model: Model) -> None:
+    if not model.materials:
+        raise missing(("materials",))
+    for name, material in model.materials.items():
+        _check_material(name, material)
 
 
 def check_consistency(model: Model) -> None:
-    for name, material in model.materials.items():
-        _check_material(name, material)
+    check_materials(model)
     if model.trench is not None:
         _check_trench(model, model.trench)
     elif not model.zones:
@@ -38,20 +45,56 @@ def refuse_keys(table: Table, place: str, keys: list[str], when: str) -> None:
 
 
 def _check_material(name: str, material: Material) -> None:
-    place = f"materials.{name}"
+    place, curved = f"materials.{name}", material.model == "duncan-chang"
+    if curved:
+        refuse_keys(material, place, ["E"], "for Duncan-Chang soil, whose stiffness is K")
+        refuse_keys(
+            material,
+            place,
+            ["nu"] if material.Kb else ["m"],
+            f"with{'' if material.Kb else 'out'} Kb",
+        )
+    else:
+        refuse_keys(material, place, list(_HYPERBOLA), 'without model = "duncan-chang"')
+    needed = [
+        "gamma",
+        *(["K", "n", "Rf", "Kur"] if curved else []),
+        *(["m"] if material.Kb else []),
+    ]
+    for key in needed + ([] if material.spt else material.soil_keys):
+        if getattr(material, key) is None:
+            raise missing(("materials", name, key))
+    if material.spt is not None:
+        _check_spt(name, material.spt)
     if material.model == "elastic":
         refuse_keys(material, place, list(_STRENGTH), "for an elastic material")
         return
-    if material.c is None or material.phi is None:
-        raise missing(("materials", name, "c" if material.c is None else "phi"))
-    if material.psi > material.phi:
+    if material.K and material.Kur and material.Kur < material.K:
+        raise BadKey(f"{place}.Kur", f"{material.Kur:g} is below K. Give {material.K:g} or more.")
+    if material.phi is not None and material.psi > material.phi:
         raise BadKey(f"{place}.psi", f"{material.psi:g} is above phi. Give 0 to {material.phi:g}.")
+    if material.phi is not None and material.delta_phi > material.phi / 2:
+        raise BadKey(f"{place}.delta_phi", "would leave no friction at 10 MPa. Give less.")
     if material.c == material.phi == material.c_gradient == 0:
         raise BadKey(f"{place}.c", "is 0 and so is phi: the soil has no strength. Give either.")
     if not material.tension_cutoff:
         refuse_keys(material, place, ["tensile_strength"], "with tension_cutoff = false")
     if "c_gradient" not in material.model_fields_set:
         refuse_keys(material, place, ["c_level"], "without c_gradient")
+
+
+def _check_spt(name: str, table: Spt) -> None:
+    place = f"materials.{name}.spt"
+    if table.soil is None:
+        raise missing(("materials", name, "spt", "soil"))
+    if table.file is not None:
+        refuse_keys(table, place, ["N"], "beside a log")
+    elif table.N is None:
+        raise missing(("materials", name, "spt", "N"))
+    else:
+        refuse_keys(table, place, ["borehole", "sheet"], "without a file")
+    unsuited = ["phi"] if table.soil == "clay" else ["cu", "PI", "Eu_ratio"]
+    refuse_keys(table, place, unsuited, f"for {table.soil}")
 
 
 def _check_material_name(model: Model, place: str, name: str) -> None:
@@ -72,6 +115,8 @@ def _check_trench(model: Model, trench: Trench) -> None:
             f"{trench.slurry_depth:g} leaves no slurry in a trench {trench.depth:g} m deep. "
             "Give the distance from the ground down to the slurry; for none, slurry_gamma = 0.",
         )
+    if not trench.layers:
+        raise missing(("trench", "layers"))
     for index, layer in enumerate(trench.layers):
         _check_material_name(model, f"trench.layers[{index + 1}].material", layer.material)
         if layer.thickness is None and index < len(trench.layers) - 1:

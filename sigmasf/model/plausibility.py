@@ -37,7 +37,11 @@ def _has_water(model: Model) -> bool:
 
 
 def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, str]]:
-    if material.E < 500:
+    if material.K is not None and material.K > 20_000:
+        yield "K", f"is a number without a unit. If it is Ei in kPa, give {material.K / 100:g}."
+    if material.E is None:
+        pass
+    elif material.E < 500:
         yield "E", f"kPa is softer than peat. If it is in MPa, give {material.E * 1000:g}."
     elif material.E > 2.5e8:
         yield "E", f"kPa is stiffer than steel. If it is in Pa, give {material.E / 1000:g}."
@@ -47,7 +51,7 @@ def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, st
             yield key, f"kN/m³ is very light. If it is in t/m³, give {weight * 9.81:.3g}."
         elif weight is not None and weight > 35:
             yield key, "kN/m³ is heavier than rock. Is it in lb/ft³?"
-    if material.gamma_sat is not None and material.gamma_sat < max(material.gamma, water):
+    if material.gamma_sat is not None and material.gamma_sat < max(material.gamma or 0, water):
         yield (
             "gamma_sat",
             "is below gamma or that of water. Give the total weight, not the buoyant.",
@@ -57,11 +61,15 @@ def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, st
         yield "phi", f"degrees is very small. If it is in radians, give {math.degrees(phi):.3g}."
     elif phi > 60:
         yield "phi", "degrees is more than any soil or rockfill has."
-    if 0 < c < 1 and phi == 0 and material.c_gradient == 0:
+    if 0 < c < 1 and material.phi == 0 and material.c_gradient == 0:
         yield "c", f"kPa is nearly a liquid. If it is in kG/cm², give {c * 98.1:.3g}."
-    elif c > 2000 and c > material.E / 10:
+    elif c > 2000 and c > (material.E or 0) / 10:
         yield "c", f"kPa is very high for its E. If it is in Pa, give {c / 1000:g}."
-    if phi > 0 and material.tensile_strength > (apex := c / math.tan(math.radians(phi))):
+    if (
+        phi > 0
+        and material.c is not None
+        and material.tensile_strength > (apex := c / math.tan(math.radians(phi)))
+    ):
         yield "tensile_strength", f"is more than c and phi allow; {apex:.3g} kPa is used."
 
 

@@ -1,6 +1,5 @@
 """Read a model from a file, as any editor saves it, or from a dictionary."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -14,18 +13,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from sigmasf.errors import BadKey, InputError
-from sigmasf.model.consistency import check_consistency
+from sigmasf.model.attachments import resolved
+from sigmasf.model.consistency import check_consistency, check_materials
 from sigmasf.model.messages import explain
-from sigmasf.model.schema import Model
+from sigmasf.model.schema import FORMAT, Model
+from sigmasf.text import unicode_encoding
 
 MAX_BYTES = 5_000_000
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -34,25 +28,35 @@ class ModelFile:
 
     name: str
     text: str
+    data: dict[str, Any]  # with the absolute paths of the files that it names
     model: Model
 
     @classmethod
-    def read(cls, source: str | os.PathLike[str] | Mapping[str, Any]) -> "ModelFile":
+    def read(
+        cls, source: str | os.PathLike[str] | Mapping[str, Any], *, only_materials: bool = False
+    ) -> "ModelFile":
+        """With `only_materials`, a file needs no ground and no format."""
         if isinstance(source, Mapping):
-            name, text = "model", _as_toml(source)
+            name, text, folder = "model", _as_toml(source), Path()
         else:
-            name, text = str(source), _read_text(Path(source))
+            name, text, folder = str(source), _read_text(Path(source)), Path(source).parent
         with blaming(name):
-            try:
-                model = Model.model_validate(_parse(name, text))
-            except ValidationError as failure:
-                raise explain(failure) from None
-            check_consistency(model)
-        return cls(name, text, model)
+            data = ({"format": FORMAT} if only_materials else {}) | _parse(name, text)
+            _validated(data)  # a misspelt key comes before a file that is not found
+            model = _validated(data := resolved(data, folder))
+            if model.trench is not None and model.trench.log is not None:
+                from sigmasf.model.log_layers import with_log_layers
 
-    @property
-    def data(self) -> dict[str, Any]:
-        return _parse(self.name, self.text)
+                model = with_log_layers(model, model.trench, model.trench.log)
+            (check_materials if only_materials else check_consistency)(model)
+        return cls(name, text, data, model)
+
+
+def _validated(data: dict[str, Any]) -> Model:
+    try:
+        return Model.model_validate(data)
+    except ValidationError as failure:
+        raise explain(failure) from None
 
 
 @contextmanager
@@ -75,11 +79,8 @@ def _read_text(path: Path) -> str:
         ) from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: is over the limit of {MAX_BYTES / 1e6:g} MB. Use fewer points.")
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in raw[:2]:  # UTF-16 without its mark
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(unicode_encoding(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -106,6 +107,8 @@ def _parse(name: str, text: str) -> dict[str, Any]:
 
 
 def _syntax_mend(line: str, error: str) -> str:
+    if "\\" in line:
+        return 'Write a path with forward slashes, as in "data/bh1.xlsx".'
     if "overwrite" in error or "twice" in error:
         return "Give each key and table once."
     if re.search("[“”‘’]", line):
@@ -127,6 +130,8 @@ def _as_toml(data: Mapping[str, Any]) -> str:
             return {key: plain(item) for key, item in value.items() if item is not None}
         if isinstance(value, list | tuple):
             return [plain(item) for item in value]
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
         return value.tolist() if hasattr(value, "tolist") else value  # numpy numbers and arrays
 
     try:

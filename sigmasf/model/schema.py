@@ -20,6 +20,7 @@ Force = Annotated[float, Field(ge=-1e7, le=1e7)]
 Support = Literal["fixed", "roller", "free"]
 
 _LINE = "two or more points in m, such as [[0, 6], [32, 6]]"
+_LOG = 'the path of a borehole log, such as "bh1.xlsx"'
 
 
 def key(description: str, default: Any = ..., **limits: Any) -> Any:
@@ -30,12 +31,43 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
 
 
+class Correlations(Table):
+    borehole: str | None = key("the name of a borehole in the file, in quotes", None)
+    sheet: str | None = key("the name of a worksheet in the file, in quotes", None)
+    energy: float | None = key("the hammer's energy ratio in %, such as 60", None, ge=20, le=100)
+    phi: Literal["peck", "schmertmann"] = key("the correlation for φ", "peck")
+    cu: Literal["terzaghi-peck", "stroud", "djoenaidi"] = key(
+        "the correlation for cu", "terzaghi-peck"
+    )
+    PI: float | None = key("the plasticity index in %, for Stroud's cu", None, ge=1, le=300)
+    Eu_ratio: float = key("Eu/cu, usually from 200 to 1200", 200.0, ge=10, le=1e4)
+    water_depth: float | None = key("the depth of the water in the borehole, in m", None, ge=0)
+
+
+class Spt(Correlations):
+    soil: Literal["sand", "silty-sand", "overconsolidated-sand", "clay"] | None = key(
+        '"sand", "silty-sand", "overconsolidated-sand" or "clay"', None
+    )
+    N: float | None = key("the blow count, or a log as file", None, ge=0, le=300)
+    file: str | None = key(_LOG, None)
+    ground: Coordinate | None = key("the elevation in m of the top of the borehole", None)
+    f2: float | None = key("Stroud's Eoed/N60 in MPa, such as 0.45", None, ge=0.01, le=20)
+
+
+class TrenchLog(Correlations):
+    file: str = key(_LOG)
+    gamma: float | None = key("the unit weight in kN/m³ where the log has none", None, gt=0, le=50)
+    gamma_sat: float | None = key("the saturated unit weight in kN/m³", None, gt=0, le=50)
+
+
 class Material(Table):
-    model: Literal["mohr-coulomb", "elastic"] = key("the soil model", "mohr-coulomb")
-    gamma: float = key("the unit weight in kN/m³, such as 19", ge=0, le=200)
+    model: Literal["mohr-coulomb", "duncan-chang", "elastic"] = key(
+        "the soil model", "mohr-coulomb"
+    )
+    gamma: float | None = key("the unit weight in kN/m³, such as 19", None, ge=0, le=200)
     gamma_sat: float | None = key("the saturated unit weight in kN/m³", None, ge=0, le=200)
-    E: float = key("Young's modulus in kPa, such as 30000", ge=1e-3, le=1e12)
-    nu: float = key("Poisson's ratio, from 0 to 0.499, such as 0.3", ge=0, le=0.499)
+    E: float | None = key("Young's modulus in kPa, such as 30000", None, ge=1e-3, le=1e12)
+    nu: float | None = key("Poisson's ratio, from 0 to 0.499, such as 0.3", None, ge=0, le=0.499)
     c: float | None = key("the cohesion in kPa, 0 or more", None, ge=0, le=1e9)
     phi: float | None = key("the friction angle in degrees, from 0 to 80", None, ge=0, le=80)
     psi: float = key("the dilatancy angle in degrees, from 0 to phi", 0.0, ge=0, le=80)
@@ -45,6 +77,22 @@ class Material(Table):
     c_level: Coordinate | None = key("the elevation in m below which c rises", None)
     ru: float | None = key("the pore-pressure ratio, from 0 to below 1", None, ge=0, lt=1)
     K0: float | None = key("the ratio of horizontal to vertical stress at rest", None, gt=0, le=10)
+    K: float | None = key("the modulus number, Ei/pa at σ3 = pa, such as 500", None, ge=1, le=1e6)
+    n: float | None = key("the modulus exponent, from 0 to 1.2", None, ge=0, le=1.2)
+    Rf: float | None = key("the failure ratio, from 0 to 0.98, such as 0.8", None, ge=0, le=0.98)
+    Kur: float | None = key("the unloading modulus number, K or more", None, ge=1, le=1e7)
+    Kb: float | None = key("the bulk modulus number, such as 300; or else nu", None, ge=1, le=1e6)
+    m: float | None = key("the bulk modulus exponent, from -0.5 to 1.2", None, ge=-0.5, le=1.2)
+    delta_phi: float = key("the fall of phi in degrees for tenfold σ3, to 25", 0.0, ge=0, le=25)
+    sigma3_min: float | None = key("the least σ3 for stiffness, in kPa", None, ge=0.1, le=1000)
+    spt: Spt | None = key('a table such as spt = { N = 20, soil = "sand" }', None)
+
+    @property
+    def soil_keys(self) -> list[str]:
+        """Those of E, nu, c and phi that its model needs, typed or from blow counts."""
+        if self.model == "duncan-chang":
+            return ["c", "phi"] if self.Kb else ["c", "phi", "nu"]
+        return ["E", "nu"] if self.model == "elastic" else ["c", "phi", "E", "nu"]
 
 
 class Zone(Table):
@@ -107,7 +155,8 @@ class Trench(Table):
     )
     surcharge: float = key("the load on the ground in kPa, 0 or more", 0.0, ge=0, le=1e7)
     margin: float | None = key("the ground modelled behind the wall, in m", None, ge=0.1, le=1e4)
-    layers: list[Layer] = key("one or more [[trench.layers]] tables, from the top", min_length=1)
+    layers: list[Layer] = key("one or more [[trench.layers]] tables, from the top", [])
+    log: TrenchLog | None = key("a [trench.log] table", None)
 
 
 class MeshOptions(Table):
@@ -136,12 +185,13 @@ class Phase(SafetyOptions):
     deactivate: Names = key('names of zones or loads, or "seismic"', [])
     water_line: Line | None = key(_LINE, None)
     reset_displacement: bool = key("true or false", False)
+    steps: int = key("the least number of load steps, to 1000", 1, ge=1, le=1000)
 
 
 class Model(Table):
     format: int = key(f"format = {FORMAT} as the first line", ge=1, le=FORMAT)
     title: str = key("a title in quotes", "")
-    materials: dict[str, Material] = key("a table such as [materials.sand]", min_length=1)
+    materials: dict[str, Material] = key("a table such as [materials.sand]", {})
     zones: list[Zone] = key("[[zones]] tables, with double brackets", [])
     trench: Trench | None = key("a [trench] table", None)
     water: Water = key("a [water] table", Water.model_construct())

@@ -1,6 +1,7 @@
 """A results summary as a few lines of text."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 from sigmasf.results.reader import Results
@@ -32,6 +33,7 @@ def run_lines(results: Results) -> Iterator[str]:
     summary = results.summary
     if summary["title"]:
         yield summary["title"]
+    yield from derived_lines(summary.get("derived", []))
     for phase in summary["phases"]:
         if phase["type"] == "safety":
             yield f"{phase['name']}: {verdict(phase)}"
@@ -43,6 +45,23 @@ def run_lines(results: Results) -> Iterator[str]:
             yield f"{phase['name']}: {phase['status']}"
     yield from wedge_lines(summary.get("lem", [])[:2])
     yield from (f"Warning: {text}" for text in results.warnings)
+
+
+def derived_lines(derived: list[dict[str, Any]]) -> Iterator[str]:
+    """Each value that came from blow counts, with its formula and source."""
+    for material, entries in groupby(derived, lambda entry: entry["material"]):
+        for number, entry in enumerate(entries):
+            if number == 0:
+                yield f"{material}, from N60 = {entry['N60']}:"
+            ends = (f"{float(f'{entry[end]:.3g}'):,g}" for end in ("least", "greatest"))
+            unit = {"phi": "°", "nu": ""}.get(entry["key"], " kPa")
+            how = (
+                ""
+                if entry["formula"][0] == "0" and " " not in entry["formula"]
+                else f"{entry['formula']}; "
+            )
+            value = " to ".join(dict.fromkeys(ends)) + unit
+            yield f"  {entry['key']} = {value}: {how}{entry['source']}"
 
 
 def wedge_lines(entries: list[dict[str, Any]]) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -71,11 +72,7 @@ class PhaseFiles:
 
 def load_state(path: Path) -> State:
     with np.load(path) as saved:
-        arrays = (saved[name] for name in ("displacement", "stress", "yielding"))
-        displacement, stress, yielding = arrays
-        return State(
-            displacement,
-            stress,
-            yielding,
-            *(float(saved[name]) for name in ("msf", "load", "travel")),
-        )
+        values: dict[str, Any] = {
+            name: array if array.ndim else float(array) for name, array in saved.items()
+        }
+    return State(**values)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sigmasf.errors import InputError
+from sigmasf.model.attachments import COPIES, attached, by_content
 from sigmasf.model.reader import ModelFile
 from sigmasf.packages import code_digest
 from sigmasf.results.reader import FORMAT, PROGRAM, SUMMARY, Results, read_summary
@@ -59,7 +60,7 @@ class Folder:
         """Keep what the same code found for the same model; remove other results, nothing else."""
         self.path = path
         old = require_usable(path)
-        content = json.dumps(source.data, sort_keys=True).encode()
+        content = json.dumps(by_content(source.data), sort_keys=True).encode()
         identity = {"model_hash": hashlib.sha256(content).hexdigest(), "code_hash": code_digest()}
         self.summary: dict[str, Any] = {
             "format": FORMAT,
@@ -81,6 +82,9 @@ class Folder:
                 f"{path}: cannot be written ({error.strerror}). Choose another."
             ) from None
         self._remove_stale(old)
+        for name, file in attached(source.data).items():
+            with replacing(path / COPIES / name) as partial:
+                partial.write_bytes(file.read_bytes())
         with replacing(path / MODEL) as partial:
             partial.write_text(source.text, encoding="utf-8")
 

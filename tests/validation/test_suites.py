@@ -15,7 +15,7 @@ def test_quick_cases_meet_their_targets(name, tmp_path):
     )
     page = (tmp_path / f"{name}.md").read_text(encoding="utf-8")
     assert done.exit_code == 0, page
-    assert page.count("| ok ") == len(cli.SUITES[name].quick)
+    assert page.count("| ok ") >= len(cli.SUITES[name].quick)
 
 
 def test_a_miss_is_reported_and_fails_the_command(tmp_path, monkeypatch):

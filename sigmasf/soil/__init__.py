@@ -1,0 +1,1 @@
+"""Soil parameters from borehole logs and laboratory tests, and the `sigmasf soil` commands."""
