@@ -60,7 +60,9 @@ class Incremental:
                 size = 1 - done if done + 1.001 * size > 1 else size
                 system.force = full - (1 - done - size) * load
                 step = self._step(
-                    size * rate, None if stress_rate is None else size * stress_rate, limit
+                    size * rate,
+                    None if stress_rate is None else size * stress_rate,
+                    min(4 * size, 1) * limit,
                 )
                 shortest = size <= LEAST_STEP
                 if step is None and shortest:

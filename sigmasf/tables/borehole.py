@@ -35,7 +35,7 @@ GAMMA_SAT = Column("Saturated unit weight (kN/m3)", (r"gamma ?(sat|bh)|saturated
 GAMMA = Column(
     "Unit weight (kN/m3)",
     (
-        r"^gamma ?w?$|^(bulk )?(unit weight|density)",
+        r"^gamma ?w?$|^(bulk |soil |moist )?(unit weight|density)",
         r"^dung trong( tu nhien)?( gamma ?w?)?$|trong luong rieng",
     ),
     WEIGHT,
@@ -59,11 +59,11 @@ _COLUMNS = (
     N60,
     CORRECTED,
     DRIVE,
-    SOIL,
-    BLOWS,
     GAMMA_SAT,
     GAMMA,
     PLASTICITY,
+    SOIL,
+    BLOWS,
 )
 _REPORTED = Column("ISPT_REP", (r"^ispt rep$",))
 
@@ -163,15 +163,18 @@ def _depths(table: Table) -> tuple[Floats, Floats]:
 def _blows(table: Table) -> tuple[Floats, np.ndarray]:
     """From the first of the columns N, reported result, drives and N60 that a row has."""
     drives = sorted(table.headings.get(DRIVE, []), key=lambda heading: heading.index)
-    if len(drives) not in (0, 3) and BLOWS not in table:
+    if len(drives) not in (0, 1, 3) and BLOWS not in table:
         raise InputError(f"{table.place}: has {len(drives)} columns of drives. Give three, or N.")
     parts = zip(*(table.cells(DRIVE, heading) for heading in drives), strict=True)
     joined: list[str | float] = [
         "/".join(f"{cell:g}" if isinstance(cell, float) else cell for cell in cells if cell != "")
         for cells in parts
     ]
+    if len(drives) == 1 and BLOWS not in table:
+        single = np.array([cell != "" and str(cell).isdigit() for cell in joined])
+        table.refuse(single, DRIVE, "is one drive only. Give all three, as in 4/6/9, or N.")
     sources = {column: table.cells(column) for column in (BLOWS, _REPORTED)}
-    sources |= {DRIVE: joined} if len(drives) == 3 else {}
+    sources |= {DRIVE: joined} if len(drives) == 3 or (BLOWS not in table and drives) else {}
     if not any(column in table for column in sources):
         sources = {N60: table.cells(N60)}
     counts = []

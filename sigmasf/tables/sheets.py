@@ -55,7 +55,15 @@ def _decoded(path: Path, raw: bytes) -> str:
     for encoding in (unicode_encoding(raw), "cp1258"):
         try:
             text = unicodedata.normalize("NFC", raw.decode(encoding))
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            whole = raw.decode("utf-8", "replace")
+            if len(re.findall("[^\0-\x7f\ufffd]", whole)) > whole.count(
+                "\ufffd"
+            ):  # UTF-8 after all
+                row = raw.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{path}: row {row}: has a damaged letter. Type it again."
+                ) from None
             continue
         if "\0" not in text:
             return re.sub("\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")

@@ -214,7 +214,9 @@ def choose_table(
         filled = [cell for cell in cells if cell != ""]
         if cells in repeated:
             continue
-        if str(filled[0]).startswith("#") or (len(filled) == 1 and _is_remark(filled[0])):
+        if re.match(r"#(?![A-Z/0]+[!?]?$)", str(filled[0])) or (
+            len(filled) == 1 and _is_remark(filled[0])
+        ):
             table.note(f"Row {number} is taken as a remark: {str(filled[0])[:60]}")
         else:
             table.rows.append((number, cells))
