@@ -119,6 +119,8 @@ class _Stepper:
     gain: float = 0.0  # of ln ΣMsf in the last step
     flowing: int = 0  # steps in a row that displacement ended, not the ceiling
     levels: list[float] = field(default_factory=list)
+    found_hidden: bool = False  # the last step fell onto a mechanism far smaller than the model
+    most_sensitivity: float = math.inf
 
     def advance(self, last: Step) -> Step | None:
         """The next state in equilibrium, or None if even a tiny step finds none."""
@@ -140,6 +142,8 @@ class _Stepper:
             self.flowing = self.flowing + 1 if step.log_msf < control.ceiling else 0
             self.travel.append(self.travel[-1] + length(step.move))
             self.levels.append(step.log_msf)
+            if self.flow != Flow.DIRECT and self.gain < -0.5 * RISE:
+                self.found_hidden = True
             return step
         return None
 
@@ -161,6 +165,12 @@ class _Stepper:
         # Until the soil flows, its motion says little about what the next rise will bring.
         along = float(last.move[0] @ imbalance[1]) / (moved * probe) if self.flowing else whole
         self.sensitivity = max(along, 0.1 * whole, self.least_sensitivity)
+        if self.found_hidden:
+            # Begin again at that mechanism's scale, and keep to it, or it would hide once more.
+            self.most_sensitivity = min(self.most_sensitivity, 4 * self.sensitivity)
+            self.travel, self.levels, self.flowing = [self.sensitivity], [], 0
+            self.found_hidden, self.scale = False, 1.0
+        self.sensitivity = min(self.sensitivity, self.most_sensitivity)
         if moved > self.least_sensitivity * RISE:
             return last.move
         self.gain = probe
