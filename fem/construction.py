@@ -8,11 +8,12 @@ from typing import Literal
 import numpy as np
 
 from fem.body import Body, Response
+from fem.consolidation import PoreWater
 from fem.elements import at_gauss_points
 from fem.equilibrium import find_equilibrium
 from fem.ground import Ground, State
 from fem.increments import Incremental
-from fem.loads import loading
+from fem.pores import Pores
 from fem.safety import LEAST_MSF, RISE, reduce_strength
 from fem.stage import Stage
 from fem.system import Control, Step, System, Tolerance, length
@@ -37,35 +38,45 @@ class Construction:
     msf_reached: float | None = None  # at a collapse
 
 
-def at_rest(ground: Ground, stage: Stage) -> State:
+def at_rest(ground: Ground, stage: Stage, head: Floats | None = None) -> State:
     """K0 stresses: the weight above less the pore pressure, and K0 times that sideways."""
     mesh = ground.mesh
-    loads = loading(mesh, ground.soils, stage)
+    state = State.unstressed(mesh)
+    state = state if head is None else replace(state, head=head)
+    loads = ground.loading(stage, Pores(state.head))
     total = overburden(mesh, loads.gamma, ground.points)
     if stage.pond is not None:  # water over the ground
         surface = ground.points.copy()
         surface[..., -1] += overburden(mesh, ground.active(stage).astype(float), ground.points)
         total += stage.pond.pressure(surface)
     vertical = (total - at_gauss_points(loads.pore_pressure)) * ground.active(stage)[:, None]
-    state = State.unstressed(mesh)
     state.stress[..., :3] = (ground.at_points(Soil.at_rest) * vertical)[..., None]
     state.stress[..., mesh.dim - 1] = vertical
     return state
 
 
 def construct(
-    ground: Ground, parent: State, stage: Stage, report: Callable[[float], None]
+    ground: Ground,
+    parent: State,
+    stage: Stage,
+    report: Callable[[float], None],
+    head: Floats | None = None,
 ) -> Construction:
     """Bring the parent's state to equilibrium with a new stage. New cells start unstressed.
+
+    `head` is the seepage at the stage's end, if it is not the parent's.
 
     Failing to converge proves nothing. So the soil is lent strength until it carries the load,
     and the loan is taken back under displacement control: it either stands or shows a mechanism.
     """
-    system = ground.system(stage, loading(ground.mesh, ground.soils, stage).force)
-    if ground.is_linear:
-        state = carry_load(system, parent, Flow.DIRECT)
+    head = parent.head if head is None else head
+    loads = ground.loading(stage, Pores(head))
+    system = ground.system(stage, loads.force)
+    target = replace(parent, head=head, steady=loads.pore_pressure, excess=np.empty(0), error=0.0)
+    if ground.is_linear and stage.drainage == "drained":
+        state = carry_load(system, target, Flow.DIRECT)
     else:
-        state = _carry_in_increments(system, ground.laws[system.body.active], parent, stage)
+        state = _carry_in_increments(ground, stage, system, parent, target)
     if state is None or state.msf == 1:
         return Construction("converged" if state else "not-converged", state, system.iterations)
     start = state.start(system.body.active)
@@ -79,8 +90,11 @@ def construct(
     return Construction("converged", state, system.iterations)
 
 
-def carry_load(system: System, parent: State, flow: Flow) -> State | None:
-    """Equilibrium with the system's force: at the parent's strength if possible, else at more."""
+def carry_load(system: System, parent: State, flow: Flow, least: float = 0.0) -> State | None:
+    """Equilibrium with the system's force: at the parent's strength if possible, else at more.
+
+    The tolerance takes the load as no smaller than `least`.
+    """
     body = system.body
     stress, still = parent.stress[body.active], np.zeros(body.size)
     response = system.respond(stress, still, math.log(parent.msf), flow)
@@ -89,31 +103,50 @@ def carry_load(system: System, parent: State, flow: Flow) -> State | None:
         return advanced(parent, body, response, still)
     elastic = system.correction(imbalance)
     for msf, rule in _loans(parent.msf, flow):
-        if carried := _load_in_steps(system, response.stress, elastic, math.log(msf), rule):
-            load, travel = max(length(elastic), 0.01 * parent.load), length(carried[1] - elastic)
+        if carried := _load_in_steps(system, response.stress, elastic, math.log(msf), rule, least):
+            load, travel = (
+                max(length(elastic), 0.01 * parent.load, least),
+                length(carried[1] - elastic),
+            )
             loaded = replace(parent, msf=msf, load=load, travel=travel)
             return advanced(loaded, body, carried[0], carried[1][0])
     return None
 
 
-def _carry_in_increments(system: System, laws: Floats, parent: State, stage: Stage) -> State | None:
-    """As `carry_load`, for soil whose stiffness follows its stress."""
-    body, still = system.body, np.zeros(system.body.size)
+def _carry_in_increments(
+    ground: Ground, stage: Stage, system: System, parent: State, target: State
+) -> State | None:
+    """As `carry_load`, where stiffness follows stress or water is held.
+
+    Afterwards the system has the last moduli, and its force includes the excess pore pressure.
+    """
+    body, still, laws = system.body, np.zeros(system.body.size), ground.laws[system.body.active]
     stress, peak = parent.stress[body.active], parent.peak[body.active]
     rows, peak = secant_rows(system.soil, laws, stress, stress, peak)
     response = body.respond(rows, stress, still, parent.msf, Flow.DIRECT)
-    imbalance = system.force - response.force
-    if np.linalg.norm(imbalance) <= 1e-9 * np.linalg.norm(system.force):
-        return advanced(parent, body, response, still)
+    rise = target.steady - parent.steady
     for msf, rule in _loans(parent.msf, Flow.DIRECT):
+        water = (
+            None
+            if stage.drainage == "drained"
+            else PoreWater(ground, stage, body, parent.excess, rise)
+        )
+        held = still if water is None else water.push @ water.pressure
+        imbalance = system.force + held - response.force
+        if max(map(np.linalg.norm, (imbalance, held))) <= 1e-9 * np.linalg.norm(system.force):
+            return advanced(target, body, response, still)
         system.soil = secant_rows(rows, laws, stress, 1.02 * stress, peak)[0]  # expect more load
         system.stiffness.follow(system.soil)
         load = max(length(system.correction(imbalance)), 0.1 * parent.load)
-        soil = Incremental(system, laws, response.stress, peak, math.log(msf), rule)
+        load = max(load, 0.1 * length(system.correction(held))) if held.any() else load
+        soil = Incremental(system, laws, response.stress, peak, math.log(msf), rule, water)
         if carried := soil.apply(imbalance, LOAD_TOLERANCE * load, stage.least_steps):
             peaks = np.zeros_like(parent.peak)
             peaks[body.active] = soil.peak
-            loaded = replace(parent, peak=peaks, msf=msf, load=load, travel=0.0, error=soil.error)
+            loaded = replace(target, peak=peaks, msf=msf, load=load, travel=0.0, error=soil.error)
+            if water is not None:
+                system.force = system.force + water.push @ water.pressure
+                loaded = replace(loaded, excess=water.excess)
             return advanced(loaded, body, *carried)
     return None
 
@@ -137,7 +170,7 @@ def advanced(state: State, body: Body, response: Response, moved: Floats) -> Sta
 
 
 def _load_in_steps(
-    system: System, stress: Floats, elastic: Floats, log_msf: float, flow: Flow
+    system: System, stress: Floats, elastic: Floats, log_msf: float, flow: Flow, least_load: float
 ) -> tuple[Response, Floats] | None:
     """Apply the load whose elastic solution is the pair `elastic`; the movement is a pair too."""
     response = system.respond(stress, elastic[0], log_msf, flow)
@@ -145,7 +178,7 @@ def _load_in_steps(
         return response, elastic
     trial = Step(elastic, log_msf, response, stress, elastic[0])
     sensitivity = length(system.correction(trial.imbalance(system, log_msf + RISE, flow))) / RISE
-    load = length(elastic)
+    load = max(length(elastic), least_load)
     limit = max(min(LOAD_TOLERANCE * load, STRENGTH_TOLERANCE * sensitivity), 1e-5 * load)
     full, rate, moved = system.force, elastic, np.zeros_like(elastic)
     # Only the direct rule's stresses are results; the others need any equilibrium.

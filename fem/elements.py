@@ -11,18 +11,17 @@ def gauss_points(dim: int) -> Floats:
     return np.asarray(far + np.eye(dim + 1) * (1 - (dim + 1) * far))
 
 
-def shape_values(at: Floats) -> Floats:
-    """Shape functions as (point, node)."""
-    start, end = np.array(EDGES[at.shape[1] - 1]).T
-    return np.hstack([at * (2 * at - 1), 4 * at[:, start] * at[:, end]])
+def linear_gradients(corners: Floats) -> Floats:
+    """Gradients of the barycentric coordinates as (cell, corner, coordinate), in 1/m."""
+    inverse = np.linalg.inv(corners[:, 1:] - corners[:, :1]).transpose(0, 2, 1)
+    return np.asarray(np.concatenate([-inverse.sum(axis=1, keepdims=True), inverse], axis=1))
 
 
 def shape_gradients(corners: Floats) -> Floats:
     """Gradients as (cell, integration point, node, coordinate), in 1/m."""
     dim = corners.shape[-1]
     at = gauss_points(dim)
-    inverse = np.linalg.inv(corners[:, 1:] - corners[:, :1]).transpose(0, 2, 1)
-    linear = np.concatenate([-inverse.sum(axis=1, keepdims=True), inverse], axis=1)
+    linear = linear_gradients(corners)
     unit = np.eye(dim + 1)
     by_corner = [np.outer(4 * at[:, i] - 1, unit[i]) for i in range(dim + 1)]
     by_edge = [
@@ -35,6 +34,12 @@ def at_gauss_points(corner_values: Floats) -> Floats:
     """Interpolate (cell, corner, ...) values linearly to (cell, integration point, ...)."""
     at = gauss_points(corner_values.shape[1] - 1)
     return np.asarray(np.einsum("gc,ec...->eg...", at, corner_values))
+
+
+def at_corners(point_values: Floats) -> Floats:
+    """The reverse: the linear field through (cell, integration point, ...) values."""
+    to_corners = np.linalg.inv(gauss_points(point_values.shape[1] - 1))
+    return np.asarray(np.einsum("cg,eg...->ec...", to_corners, point_values))
 
 
 def face_load_weights(dim: int) -> Floats:

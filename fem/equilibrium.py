@@ -40,8 +40,8 @@ def iterate_elastically(
     between shearing and unloading. The path then gets a corner at the best iterate and goes on a
     little from there: a relaxation. Only the state at its end, in equilibrium, is returned.
     """
-    mixer = Anderson(system.body.size)
-    corner, extra = np.zeros(system.body.size), 0.0
+    mixer = Anderson(move.shape[1])
+    corner, extra = np.zeros(move.shape[1]), 0.0
     relaxations = RELAXATIONS if flow == Flow.DIRECT else 0
     patience = max(10, system.max_iterations // 10)
     best: tuple[float, Floats, Floats] = (math.inf, move, stress)
@@ -50,7 +50,7 @@ def iterate_elastically(
         moved, leg = length(move), move[0] - corner
         log_msf = control.log_msf(moved - extra)
         response = system.respond(stress, leg, log_msf, flow)
-        correction = system.correction(system.force - response.force)
+        correction = system.correction(system.residual(response, move[0]))
         if limit.admits(move, correction):
             return Step(move, log_msf, response, stress, leg)
         if not math.isfinite(error := length(correction)):

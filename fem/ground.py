@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from fem.body import Body
 from fem.cholesky import dissection_order
 from fem.elements import at_gauss_points
+from fem.loads import Loading, loading
+from fem.pores import Pores
 from fem.safety import Start
 from fem.stage import Stage
 from fem.stiffness import Stiffness
@@ -28,6 +30,9 @@ class State:
     stress: Floats  # (cell, point, component), kPa
     yielding: NDArray[np.int8]  # (cell, point)
     peak: Floats  # (cell, point): the highest stress state so far, for Duncan-Chang
+    steady: Floats  # (cell, corner): pore pressure without its excess, kPa
+    head: Floats  # by node: of seepage, m; empty without it
+    excess: Floats  # by node: pore pressure above that, kPa; empty when drained
     msf: float = 1.0  # below 1, the soil stands only with more strength than it has
     load: float = 0.0  # energy norm of the last load that moved the soil
     travel: float = 0.0  # and of the plastic flow that it caused
@@ -40,7 +45,9 @@ class State:
     def unstressed(cls, mesh: Mesh) -> "State":
         points = (len(mesh.cells), mesh.dim + 1)
         stress, yielding = np.zeros((*points, 6)), np.zeros(points, np.int8)
-        return cls(np.zeros(mesh.nodes.shape), stress, yielding, np.zeros(points))
+        return cls(
+            np.zeros(mesh.nodes.shape), stress, yielding, *np.zeros((2, *points)), *np.empty((2, 0))
+        )
 
 
 class Ground:
@@ -51,6 +58,7 @@ class Ground:
     ) -> None:
         self.mesh, self.soils, self.supports = mesh, soils, supports
         self.max_iterations = max_iterations
+        self.pores = Pores()  # what a frozen ground keeps of its state's water
         self._current: Stiffness | None = None
 
     @cached_property
@@ -80,11 +88,18 @@ class Ground:
         ]
         return np.asarray(np.concatenate(parts)[np.argsort(np.concatenate(cells))])
 
+    def on(self, mesh: Mesh) -> "Ground":
+        return Ground(mesh, self.soils, self.supports, self.max_iterations)
+
     def frozen(self, state: State) -> "Ground":
-        """Linear ground with the unloading moduli and the friction that this state gives."""
-        if self.is_linear:
+        """Linear ground with this state's unloading moduli, friction and pore pressure.
+
+        Suction from undrained unloading is not relied on.
+        """
+        if self.is_linear and not state.head.size and not state.excess.size:
             return self
-        ground = Ground(self.mesh, self.soils, self.supports, self.max_iterations)
+        ground = self.on(self.mesh)
+        ground.pores = Pores(state.head, state.excess, suction=False)
         ground.parameters, _ = secant_rows(
             self.parameters, self.laws, state.stress, state.stress, state.peak
         )
@@ -96,7 +111,10 @@ class Ground:
         return dissection_order(self.mesh.cells, len(self.mesh.nodes))
 
     def active(self, stage: Stage) -> Flags:
-        return np.asarray(np.array(stage.active)[self.mesh.zone])
+        return stage.cells(self.mesh)
+
+    def loading(self, stage: Stage, pores: Pores | None = None) -> Loading:
+        return loading(self.mesh, self.soils, stage, pores or self.pores)
 
     def system(self, stage: Stage, force: Floats, held: Flags | None = None) -> System:
         """The equations under a nodal force; `held` marks the points that are not reduced."""

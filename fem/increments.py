@@ -1,4 +1,4 @@
-"""Apply a load in steps to soil whose stiffness follows its stress.
+"""Take soil through a phase in steps, where its stiffness follows its stress or its water is held.
 
 A step is solved with fixed moduli. They are then replaced by the secants of the stress path that
 was found, until the strain that the step gave is the strain that the law asks for. A step whose
@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.body import Response
-from fem.equilibrium import find_equilibrium
+from fem.consolidation import Coupled, PoreWater
+from fem.equilibrium import find_equilibrium, iterate_elastically
 from fem.system import Control, System, Tolerance
 from materials.reduction import Flow
 from materials.soil import elastic_work, secant_rows
@@ -28,6 +29,7 @@ SWEEPS = 6
 class Increment:
     """A step in equilibrium."""
 
+    system: System
     response: Response
     move: Floats
     rows: Floats  # the soil's parameters that the law asks for over the step
@@ -46,69 +48,77 @@ class Incremental:
     peak: Floats
     log_msf: float
     flow: Flow
+    water: PoreWater | None = None
     error: float = 0.0  # of the phase's strain, point by point
-    steps: int = 0
 
     def apply(self, load: Floats, limit: float, least_steps: int) -> tuple[Response, Floats] | None:
         """Add the last part `load` of the system's force. Returns the response and the movement."""
-        system, full = self.system, self.system.force
+        system, full, first = self.system, self.system.force, self.stress
         moved, rate = np.zeros(system.body.size), system.stiffness.solve(load)
+        if self.water is not None:
+            rate = np.zeros(system.body.size + self.water.free.sum())
         stress_rate: Floats | None = None
-        done, size = 0.0, min(FIRST_STEP, 1 / least_steps)
+        done, size = 0.0, min(FIRST_STEP, (0.5 if self.water else 1) / least_steps)
         try:
             while True:
                 size = 1 - done if done + 1.001 * size > 1 else size
                 system.force = full - (1 - done - size) * load
-                step = self._step(
-                    size * rate,
-                    None if stress_rate is None else size * stress_rate,
-                    min(4 * size, 1) * limit,
-                )
+                expected = None if stress_rate is None else size * stress_rate
+                step = self._step(size, size * rate, expected, min(4 * size, 1) * limit)
                 shortest = size <= LEAST_STEP
                 if step is None and shortest:
                     return None
-                bend = 0.0
-                if step is not None and stress_rate is not None:
-                    bend = self._bend(step, size * stress_rate)
+                bend = (
+                    0.0 if step is None or expected is None else self._bend(step, expected, first)
+                )
                 if step is None or (not shortest and (not step.settled or bend > 2 * BEND)):
                     size /= 4 if step is None else 2
                     continue
                 rate, stress_rate = step.move / size, (step.response.stress - self.stress) / size
-                self.stress, self.peak, moved = step.response.stress, step.peak, moved + step.move
-                self.error, self.steps = self.error + size * step.error, self.steps + 1
+                self.stress, self.peak = step.response.stress, step.peak
+                self.error, moved = self.error + size * step.error, moved + step.move[: len(moved)]
+                if self.water is not None and isinstance(step.system, Coupled):
+                    self.water.commit(step.system, size, step.move)
                 if (done := done + size) > 1 - 1e-12:
                     return step.response, moved
                 size = min(max(size * BEND / max(bend, BEND / 2), LEAST_STEP), 1 / least_steps)
         finally:
             system.force = full
 
-    def _step(self, move: Floats, change: Floats | None, limit: float) -> Increment | None:
+    def _step(
+        self, size: float, move: Floats, change: Floats | None, limit: float
+    ) -> Increment | None:
         """One step from guesses of its movement and change of stress."""
-        system, step = self.system, None
-        rows = system.soil if change is None else self._secants(self.stress + change)[0]
-        for sweep in range(SWEEPS):
+        step, tolerance = None, Tolerance(limit, corner=30 * limit)
+        rows = self.system.soil if change is None else self._secants(self.stress + change)[0]
+        torn, before = np.zeros(self.peak.shape, dtype=bool), np.zeros(self.peak.shape)
+        for _ in range(SWEEPS):
+            system = self.system
             system.soil = rows
             system.stiffness.follow(rows)
-            guess = np.stack([move, system.stiffness.times(move)])
+            if self.water is not None:
+                system = self.water.coupled(system, size)
+            solve = find_equilibrium if self.water is None else iterate_elastically
             control = Control.constant(self.log_msf)
-            found = find_equilibrium(
-                system, self.stress, guess, control, self.flow, Tolerance(limit, corner=30 * limit)
-            )
+            found = solve(system, self.stress, system.pair(move), control, self.flow, tolerance)
+            self.system.iterations += system.iterations if self.water else 0
             if found is None:
                 return step
             move, change = found.move[0], found.response.stress - self.stress
             asked, peak = self._secants(found.response.stress)
             used = self._work(rows, change)
-            wrong = (self._work(asked, change) - used) / (used.sum() or 1.0)
-            error = float(np.abs(wrong).sum())
-            settled = error <= SCATTER and abs(wrong.sum()) <= BIAS
-            step = Increment(found.response, move, asked, peak, error, settled)
+            whole = max(float(used.sum()), (3 * limit) ** 2)  # less is the iteration's own noise
+            wrong = (self._work(asked, change) - used) / whole
+            # A point that asks for Et under Eur, and for Eur under Et, lies between the two.
+            torn |= wrong * before < 0
+            error, before = float(np.abs(wrong[~torn]).sum() + np.abs(wrong[torn]).sum() / 2), wrong
+            settled = bool(error <= SCATTER and abs(wrong[~torn].sum()) <= BIAS)
+            step = Increment(system, found.response, move.copy(), asked, peak, error, settled)
             if settled:
                 break
-            # Points between loading and unloading would flip at every sweep.
-            rows = asked if sweep < 2 else _between(rows, asked)
+            rows = np.where(torn[..., None], _between(rows, asked), asked)
             # Aim at the same stress: the same movement could crush soil that has stiffened.
-            move = move * min(self._work(rows, change).sum() / (used.sum() or 1.0), 2.0)
+            move[: system.body.size] *= min(self._work(rows, change).sum() / used.sum(), 2.0)
         return step
 
     def _secants(self, stress: Floats) -> tuple[Floats, Floats]:
@@ -117,10 +127,12 @@ class Incremental:
     def _work(self, rows: Floats, change: Floats) -> Floats:
         return np.asarray(elastic_work(rows, change) * self.system.body.weights[:, None])
 
-    def _bend(self, step: Increment, expected: Floats) -> float:
+    def _bend(self, step: Increment, expected: Floats, first: Floats) -> float:
+        """Relative to the step's change of stress, or to a share of the phase's if that is more."""
         change = step.response.stress - self.stress
-        off, whole = (self._work(step.rows, part).sum() for part in (change - expected, change))
-        return math.sqrt(off / whole) if whole else 0.0
+        parts = (change - expected, change, 0.2 * (self.stress - first))
+        off, *wholes = (self._work(step.rows, part).sum() for part in parts)
+        return math.sqrt(off / max(wholes)) if max(wholes) else 0.0
 
 
 def _between(rows: Floats, others: Floats) -> Floats:

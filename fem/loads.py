@@ -6,17 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.elements import (
+    at_corners,
     at_gauss_points,
     face_load_weights,
     gauss_points,
     shape_gradients,
-    shape_values,
 )
+from fem.pores import Pores, head_weights
 from fem.stage import Stage, SurfaceLoad
 from materials.soil import Soil
 from mesh.lines import along_line, distance_along
 from mesh.overburden import overburden
-from mesh.simplex import Faces, Flags, Floats, Mesh
+from mesh.simplex import Faces, Flags, Floats, Mesh, shape_values
+from mesh.water import WaterLine
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,20 @@ class Loading:
 
     gamma: Floats  # (cell,), total unit weight
     pore_pressure: Floats  # (cell, corner), linear in a cell and free to jump between cells
+    excess: Floats  # the part of it that is not steady
     force: Floats  # (node, direction), kN: all that the effective stresses must balance
 
 
-def loading(mesh: Mesh, soils: Sequence[Soil], stage: Stage) -> Loading:
+def loading(mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores | None = None) -> Loading:
     """The loads of a stage on a mesh whose zones have the given soils."""
-    active = np.array(stage.active)[mesh.zone]
-    gamma, pressure = _weight_and_pore_pressure(mesh, soils, stage)
+    active, pores = stage.cells(mesh), pores or Pores()
+    gamma, steady = _weight_and_pore_pressure(mesh, soils, stage, pores.head)
+    pressure = steady
+    if pores.excess.size:
+        holding = active & ~np.array([soil.water.free_draining for soil in soils])[mesh.zone]
+        pressure = steady + pores.excess[mesh.cells[:, : mesh.dim + 1]] * holding[:, None]
+        if not pores.suction:
+            pressure = at_corners(np.maximum(at_gauss_points(pressure), 0.0))
     force = np.zeros(mesh.nodes.shape)
 
     gravity = np.zeros(mesh.dim)
@@ -50,9 +59,15 @@ def loading(mesh: Mesh, soils: Sequence[Soil], stage: Stage) -> Loading:
         if fluid is not None:
             faces = mesh.faces(chosen)
             add_pressure(force, faces, fluid.pressure(faces.corners))
+    if stage.seepage is not None:
+        faces, seepage = mesh.boundary(active), stage.seepage
+        for line, head in seepage.heads:  # a head above the ground is water standing on it
+            wet = faces[along_line(faces, line, seepage.tolerance)]
+            own = WaterLine.level(head, seepage.gamma).pressure(wet.corners)
+            add_pressure(force, wet, own - seepage.pond.pressure(wet.corners))
     for load in stage.loads:
         _add_surface_load(force, loaded_faces(mesh, active, load), load)
-    return Loading(gamma, pressure, force)
+    return Loading(gamma, pressure, pressure - steady, force)
 
 
 def add_pressure(force: Floats, faces: Faces, pressure: Floats) -> None:
@@ -80,20 +95,27 @@ def _add_surface_load(force: Floats, faces: Faces, load: SurfaceLoad) -> None:
 
 
 def _weight_and_pore_pressure(
-    mesh: Mesh, soils: Sequence[Soil], stage: Stage
+    mesh: Mesh, soils: Sequence[Soil], stage: Stage, head: Floats
 ) -> tuple[Floats, Floats]:
     gamma = np.zeros(len(mesh.cells))
     pressure = np.zeros(mesh.corners.shape[:2])
     present = [(zone, soil) for zone, soil in enumerate(soils) if stage.active[zone]]
+    active = stage.cells(mesh)
     for zone, soil in present:
-        cells = mesh.zone == zone
+        cells = (mesh.zone == zone) & active
         gamma[cells] = soil.gamma
-        if (water := stage.groundwater[zone]) is not None:
+        if zone in stage.seeping and head.size:
+            depth = (head - mesh.nodes[:, -1])[mesh.cells[cells]] @ head_weights(
+                gauss_points(mesh.dim)
+            ).T
+            gamma[cells] += (soil.gamma_sat - soil.gamma) * (depth > 0).mean(axis=1)
+            pressure[cells] = stage.water_gamma * at_corners(np.maximum(depth, 0.0))
+        elif (water := stage.groundwater[zone]) is not None:
             gamma[cells & (water.head(mesh.centres) > 0)] = soil.gamma_sat
             pressure[cells] = water.pressure(mesh.corners[cells])
     for zone, soil in present:
         if soil.ru is not None:
-            cells = mesh.zone == zone
+            cells = (mesh.zone == zone) & active
             # A corner on a step in the ground takes the column above its own cell.
             inward = mesh.centres[cells, None] - mesh.corners[cells]
             inward[..., -1] = 0.0

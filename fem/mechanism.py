@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from fem.elements import gauss_points, shape_values, shear_strain
+from fem.elements import gauss_points, shear_strain
 from fem.ground import Ground
 from fem.supports import outer_sides
 from mesh.contour import contour, linear_parts, longest_line
 from mesh.overburden import overburden
-from mesh.simplex import Flags, Floats, Ints
+from mesh.simplex import Flags, Floats, Ints, shape_values
 
 # Soil slides if it moves by this share of the mean movement of the shearing soil. Across a thin
 # band that mean is half the slide's own movement, and a few loose nodes cannot distort it.
@@ -95,6 +95,6 @@ def _touched(ground: Ground, sliding: Flags, cells: Flags) -> tuple[str, ...]:
     # A fixed face cannot move, so it is touched when its cell slides.
     reached = np.where(held.all(axis=1), cells[faces.cell], sliding[faces.nodes].any(axis=1))
     reached &= held.any(axis=1)
-    if mesh.dim == 3:  # the near end is a plane of symmetry
+    if mesh.dim == 3 and ground.supports.mirrored:
         reached &= faces.centres[:, 1] > mesh.nodes[:, 1].min() + 1e-6
     return tuple(name for name, (_, on) in outer_sides(mesh, faces).items() if reached[on].any())

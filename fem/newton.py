@@ -7,8 +7,6 @@ each full step, more after each short one.
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from fem.system import Control, Step, System, Tolerance, length
 from materials.reduction import Flow
 from mesh.simplex import Floats
@@ -69,7 +67,7 @@ class _Problem:
             drift = factor.solve(step.imbalance(system, step.log_msf + 1e-4, self.flow) / 1e-4)
             slope = step.move[1] / ((length(step.move) or 1.0) * self.control.span)
             change -= drift * (slope @ change) / (1 + max(float(slope @ drift), 0.0))
-        return np.stack([change, system.stiffness.times(change)])
+        return system.pair(change)
 
     def search(self, step: Step, direction: Floats) -> tuple[Step, float]:
         """Go along `direction`, at most all the way, until the residual does little work on it."""

@@ -28,8 +28,14 @@ class Supports:
     left: Support = "roller"
     right: Support = "roller"
     ends: Support = "roller"  # the two ends along y, in 3D
+    mirrored: bool = True  # whether the near one is a plane of symmetry
+    drained: tuple[str, ...] = ()  # the base and sides that water can cross, though supported
+    sealed: tuple[str, ...] = ()  # and those that it cannot, though free
     lines: tuple[LineSupport, ...] = ()
     tolerance: float = 0.01  # m, for a face to count as on a line
+
+    def is_open(self, side: str) -> bool:
+        return side in self.drained or (getattr(self, side) == "free" and side not in self.sealed)
 
     def on_faces(self, mesh: Mesh) -> tuple[Faces, Flags]:
         """The outer faces, and for each the directions that it holds."""
@@ -39,6 +45,8 @@ class Supports:
             support = getattr(self, name)
             held[on] = support == "fixed"
             held[on, axis] = support != "free"
+        if mesh.dim == 3 and self.mirrored:
+            held[faces.corners[..., 1].max(axis=1) < mesh.nodes[:, 1].min() + 1e-6] = [0, 1, 0]
         for line in self.lines:
             on = along_line(faces, line.line, self.tolerance)
             held[on, :-1], held[on, -1] = line.horizontal, line.vertical

@@ -37,6 +37,13 @@ class System:
         """Factorising costs about ten solves in a plane, and up to a hundred in a solid."""
         return self.body.mesh.dim == 2
 
+    def pair(self, move: Floats) -> Floats:
+        return np.stack([move, self.stiffness.times(move)])
+
+    def residual(self, response: Response, move: Floats) -> Floats:
+        """The force out of balance after a step."""
+        return self.force - response.force
+
     def correction(self, residual: Floats) -> Floats:
         """The pair (K⁻¹ r, r)."""
         self.iterations += 1

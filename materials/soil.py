@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from materials import duncan_chang
 from materials.duncan_chang import Floats, Hyperbola, follows_law, secant_moduli
+from materials.retention import Hydraulic
 
 # Columns of a stress point's parameter row.
 LAME, SHEAR, COHESION, TAN_PHI, SIN_PSI, TENSILE, HELD = range(7)
@@ -36,6 +37,7 @@ class Soil:
     ru: float | None = None
     K0: float | None = None
     hyperbola: Hyperbola | None = None
+    water: Hydraulic = field(default_factory=Hydraulic)
     # Any of E, nu, c and phi as (rising elevations, values); the field itself is then their mean.
     profiles: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
 

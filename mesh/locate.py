@@ -6,10 +6,11 @@ from scipy.spatial import cKDTree
 from mesh.simplex import Flags, Floats, Ints, Mesh
 
 
-def locate(mesh: Mesh, points: Floats, among: Flags) -> tuple[Ints, Floats]:
+def locate(mesh: Mesh, points: Floats, among: Flags, reach: int = 3) -> tuple[Ints, Floats]:
     """For each point one of the cells `among`, and the point's barycentric coordinates in it.
 
     A point outside them all gets the cell that it is least outside of, with a negative coordinate.
+    A lower `reach` gives up sooner.
     """
     candidates = np.flatnonzero(among)
     corners = mesh.corners[candidates]
@@ -17,7 +18,9 @@ def locate(mesh: Mesh, points: Floats, among: Flags) -> tuple[Ints, Floats]:
     tree = cKDTree(mesh.centres[candidates])
     cells, at = np.zeros(len(points), dtype=np.int64), np.zeros((len(points), mesh.dim + 1))
     lost = np.arange(len(points))
-    for count in (6, 48, 768):  # the centre of a long, flat cell may be far from a point in it
+    for count in (6, 48, 768)[
+        :reach
+    ]:  # the centre of a long, flat cell may be far from a point in it
         for batch in np.array_split(lost, 1 + len(lost) * count // 500_000):
             near = tree.query(points[batch], np.arange(min(count, len(candidates))) + 1)[1]
             offset = points[batch, None] - corners[near, 0]

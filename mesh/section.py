@@ -59,14 +59,14 @@ class Section:
         end = np.lexsort((-ring[:, 1], ring[:, 0]))[0]
         return np.asarray(ring[end::-1] + self.origin)
 
-    def crest(self, active: Sequence[bool]) -> tuple[float, float]:
-        """The x of both ends of the highest ground of the active zones.
+    def crest(self, active: Sequence[bool], top: float = np.inf) -> tuple[float, float]:
+        """The x of both ends of the highest ground of the active zones, built up to `top`.
 
         Ground within 1 % of the section's height from the top counts, so a camber does too.
         """
-        points = shapely.get_coordinates(
-            [z for z, on in zip(self.zones, active, strict=True) if on]
-        )
+        built = shapely.box(-1e12, -1e12, 1e12, min(top - self.origin[1], 1e12))
+        zones = [zone for zone, on in zip(self.zones, active, strict=True) if on]
+        points = shapely.get_coordinates(shapely.intersection(zones, built))
         high = points[points[:, 1] >= points[:, 1].max() - 0.01 * np.ptp(points[:, 1]), 0]
         return float(high.min() + self.origin[0]), float(high.max() + self.origin[0])
 

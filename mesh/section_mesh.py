@@ -1,6 +1,6 @@
 """Meshes of plane sections, with element edges along water lines and at the ends of loads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -23,17 +23,30 @@ def default_size(section: Section) -> float:
 
 
 def mesh_section(
-    section: Section, size: float, lines: Sequence[Floats] = (), sizes: SizeField | None = None
+    section: Section,
+    size: float,
+    lines: Sequence[Floats] = (),
+    sizes: SizeField | None = None,
+    finer: Mapping[int, float] | None = None,
 ) -> Mesh:
-    """Triangles of `size`, or of `sizes` where those are smaller, that cross none of `lines`."""
+    """Triangles of `size`, or of `sizes` where those are smaller, that cross none of `lines`.
+
+    Without `sizes`, the zones of `finer` have a size of their own.
+    """
     with gmsh_model(size) as gmsh:
-        zone_of_surface = _draw(gmsh, _pieces(section, lines))
+        zone_of_surface = _draw(gmsh, pieces(section, lines))
         if sizes is not None:
             follow_sizes(gmsh, sizes, section.origin)
+        elif finer:
+            _limit_sizes(
+                gmsh,
+                {tag: finer[zone] for tag, zone in zone_of_surface.items() if zone in finer},
+                size,
+            )
         return generate(gmsh, zone_of_surface, section.origin)
 
 
-def _pieces(section: Section, lines: Sequence[Floats]) -> list[tuple[int, Polygon]]:
+def pieces(section: Section, lines: Sequence[Floats]) -> list[tuple[int, Polygon]]:
     """The zones cut along the lines, as (zone, piece); neighbours share their vertices."""
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(section.zones)]
     local = [np.round(line - section.origin, 6) for line in lines]
@@ -44,16 +57,16 @@ def _pieces(section: Section, lines: Sequence[Floats]) -> list[tuple[int, Polygo
     owner = np.repeat(
         np.arange(len(section.zones)), shapely.get_num_interior_rings(section.zones) + 1
     )
-    pieces = []
+    found = []
     for piece in shapely.get_parts(shapely.polygonize(shapely.get_parts(edges))):
         around = owner[shapely.contains(bent, piece.representative_point())]
         inside = np.flatnonzero(np.bincount(around) % 2)  # a zone's hole cancels its outer ring
         if len(inside):
-            pieces.append((int(inside[0]), piece))
-    return pieces
+            found.append((int(inside[0]), piece))
+    return found
 
 
-def _draw(gmsh: Any, pieces: list[tuple[int, Polygon]]) -> dict[int, int]:
+def _draw(gmsh: Any, parts: list[tuple[int, Polygon]]) -> dict[int, int]:
     geo = gmsh.model.geo
     points: dict[tuple[float, ...], int] = {}
     curves: dict[tuple[int, int], int] = {}
@@ -71,7 +84,19 @@ def _draw(gmsh: Any, pieces: list[tuple[int, Polygon]]) -> dict[int, int]:
 
     surfaces = {
         geo.addPlaneSurface([loop(ring) for ring in shapely.get_rings(piece)]): zone
-        for zone, piece in pieces
+        for zone, piece in parts
     }
     geo.synchronize()
     return surfaces
+
+
+def _limit_sizes(gmsh: Any, sizes: Mapping[int, float], largest: float) -> None:
+    fields, limits = gmsh.model.mesh.field, []
+    for size in set(sizes.values()):
+        limits.append(fields.add("Constant"))
+        fields.setNumber(limits[-1], "VIn", size)
+        fields.setNumber(limits[-1], "VOut", largest)
+        fields.setNumbers(limits[-1], "SurfacesList", [tag for tag in sizes if sizes[tag] == size])
+    least = fields.add("Min")
+    fields.setNumbers(least, "FieldsList", limits)
+    fields.setAsBackgroundMesh(least)

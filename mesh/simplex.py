@@ -24,6 +24,12 @@ FACES = {
 }
 
 
+def shape_values(at: Floats) -> Floats:
+    """Quadratic shape functions as (point, node), from barycentric coordinates."""
+    start, end = np.array(EDGES[at.shape[1] - 1]).T
+    return np.hstack([at * (2 * at - 1), 4 * at[:, start] * at[:, end]])
+
+
 @dataclass(frozen=True)
 class Faces:
     """Some faces of a mesh (edges, in 2D), each seen from one cell."""

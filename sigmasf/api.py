@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 ModelSource = PathLike | Mapping[str, Any]
 
-KINDS = ("trench", "slope")
+KINDS = ("trench", "slope", "dam", "valley-dam")
 
 
 def load(path: PathLike) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def check(model: ModelSource, picture: PathLike | None = None) -> dict[str, Any]
         from sigmasf.analysis.overview import first_mesh, geometry, overview
         from sigmasf.analysis.setup import Setup
 
-        setup = Setup.of(source.model)
+        setup = Setup.of(source)
         if picture is not None:
             from sigmasf.view.pictures import draw_model
 
@@ -79,11 +79,11 @@ def run(
         report(Progress("", "meshing"))
         from materials.compiled import cache_folder
         from sigmasf.analysis.overview import geometry
-        from sigmasf.analysis.runner import solve_phases
+        from sigmasf.analysis.runner import conclude, solve_phases
         from sigmasf.analysis.setup import Setup
         from sigmasf.analysis.wedge import wedge_entries
 
-        setup = Setup.of(source.model)
+        setup = Setup.of(source)
         folder = Folder(path, source, fresh=fresh)
         folder.summary |= {"geometry": geometry(setup), "warnings": list(setup.warnings)}
         folder.summary["derived"] = setup.site.soils.derived
@@ -96,6 +96,7 @@ def run(
         if not any(cache_folder().rglob("*update_cells*.nbc")):
             report(Progress("", "compiling the solver, on the first run only"))
         solve_phases(setup, folder, report)
+        conclude(setup, folder)
         if pictures:
             from sigmasf.view.pictures import draw_results
 

@@ -11,6 +11,7 @@ from sigmasf import api
 from sigmasf.console import live_progress, say
 from sigmasf.errors import CalculationError, InputError
 from sigmasf.results.digest import derived_lines, run_lines, wedge_lines
+from sigmasf.results.reader import open_results
 from sigmasf.soil.cli import soil_commands
 from sigmasf.version import __version__
 
@@ -45,7 +46,7 @@ def _commands(
 
 @app.command()
 def new(
-    kind: Annotated[str, typer.Argument(help=" or ".join(api.KINDS), metavar="KIND")],
+    kind: Annotated[str, typer.Argument(help=", ".join(api.KINDS), metavar="KIND")],
     file: Annotated[
         Path | None, typer.Argument(help="Default: KIND.toml", metavar="[FILE]")
     ] = None,
@@ -105,6 +106,20 @@ def lem(model: Model, out: Out = None) -> None:
     for warning in results.summary["warnings"]:
         say(f"Warning: {warning['text']}")
     say(f"Results: {results.folder}")
+
+
+@app.command()
+def probe(
+    folder: Annotated[Path, typer.Argument(help="A results folder.", metavar="DIR")],
+    at: Annotated[
+        list[str], typer.Option(help="X,ELEVATION or X,Y,ELEVATION. Repeat it for a line.")
+    ],
+    phase: Annotated[str | None, typer.Option(help="Default: every phase in equilibrium.")] = None,
+) -> None:
+    """Print the values at a point or along a line, as CSV."""
+    from sigmasf.results.probe import probed
+
+    say(probed(open_results(folder), at, phase).rstrip())
 
 
 def guarded(command: Callable[[], object]) -> None:

@@ -41,6 +41,7 @@ def safety_entry(run: SafetyRun, mechanism: Mechanism | None) -> dict[str, Any]:
         "mesh_settled": None if change is None else abs(change) <= SETTLED,
         "unreduced": _left_out(run),
         "mechanism": None,
+        "excess_pore_pressure": "held" if run.trial.ground.pores.excess.size else "none",
     }
     warnings = _rule_warnings(run, entry)
     if msf is not None:
@@ -68,8 +69,8 @@ def _describe(run: SafetyRun, mechanism: Mechanism, msf: float) -> dict[str, Any
     share = mechanism.held_share
     described = {
         "depth": mechanism.depth,
-        # Of one wall of a trench; the quarter model holds half of that.
-        "volume": mechanism.volume * (2 if site.dim == 3 else 1),
+        # Of a whole dam, or one wall of a trench; the model may hold half of that.
+        "volume": mechanism.volume * (2 if site.dim == 3 and site.supports.mirrored else 1),
         "direction": direction.tolist(),
         "towards": "trench" if trench else "left" if direction[0] < 0 else "right",
         "dip": math.degrees(math.atan2(-direction[-1], abs(direction[0]))),
@@ -83,7 +84,7 @@ def _describe(run: SafetyRun, mechanism: Mechanism, msf: float) -> dict[str, Any
     if site.dim == 2:
         line = np.vstack([mechanism.surface[:, 0], mechanism.surface[-1:, 1]])
         described["slip_line"] = np.round(line, 3).tolist()
-    else:  # the other half of the slide cancels any movement along the trench
+    elif site.supports.mirrored:  # the other half cancels any movement along y
         described["direction"] = (direction * [1, 0, 1] / math.hypot(*direction[::2])).tolist()
     return described
 
@@ -159,7 +160,8 @@ def _mesh_warnings(run: SafetyRun, change: float | None) -> list[Notice]:
     if change is None:
         text = (
             "ΣMsf is from one mesh, and finer ones usually give less. "
-            "Set mesh.adapt = 2 to see by how much."
+            + ("Set mesh.adapt = 2" if run.setup.site.remeshes else "Try a finer one")
+            + " to see by how much."
         )
         found.append(notice("mesh-unchecked", text))
     elif abs(change) > SETTLED:

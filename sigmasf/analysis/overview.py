@@ -8,7 +8,9 @@ from fem.stage import Stage
 from mesh.vtu import Grid, in_space
 from mesh.water import WaterLine
 from sigmasf.analysis.limits import memory_needed
+from sigmasf.analysis.section_site import SectionSite
 from sigmasf.analysis.setup import Setup
+from sigmasf.analysis.site import Site
 
 
 def overview(setup: Setup) -> dict[str, Any]:
@@ -37,8 +39,13 @@ def geometry(setup: Setup) -> dict[str, Any]:
         waters: list[WaterLine] = list(
             dict.fromkeys(w for w in (stage.pond, *stage.groundwater) if w)
         )
+        drawn = [
+            water.between(left, right).tolist()
+            for water in waters
+            if not (stage.seepage and water is stage.pond)
+        ]
         return {
-            "water_lines": [water.between(left, right).tolist() for water in waters],
+            "water_lines": drawn + _pools(site, stage),
             "loads": [
                 {"line": q.line.tolist(), "traction": q.traction.tolist()} for q in stage.loads
             ],
@@ -48,11 +55,33 @@ def geometry(setup: Setup) -> dict[str, Any]:
 
     return {
         "dimension": mesh.dim,
+        "section_y": site.section_y,
+        "mirrored": mesh.dim == 3 and site.supports.mirrored,
         "zones": [{"name": zone.name, "material": zone.material} for zone in site.zones],
         "trench": trench
         and trench.model_dump(include={"depth", "length", "width", "slurry_depth"}),
         "stages": {phase.name: lines(phase.stage) for phase in setup.phases},
     }
+
+
+def _pools(site: Site, stage: Stage) -> list[list[list[float]]]:
+    """The surfaces of the reservoir and the tailwater, from beyond the model to their shores."""
+    if stage.seepage is None or not isinstance(site, SectionSite):
+        return []
+    ground, lines = site.section.ground, []
+    reach = 0.03 * np.ptp(ground[:, 0])
+    for level, line, outwards in zip(
+        stage.seepage.levels, (ground, ground[::-1]), (-1, 1), strict=True
+    ):
+        if level is not None:
+            dry = (
+                int((line[:, 1] >= level).argmax())
+                if (line[:, 1] >= level).any()
+                else len(line) - 1
+            )
+            shore = np.interp(level, *line[max(dry - 1, 0) : dry + 1].T[::-1])
+            lines.append([[float(line[0, 0] + outwards * reach), level], [float(shore), level]])
+    return lines
 
 
 def first_mesh(setup: Setup) -> Grid:

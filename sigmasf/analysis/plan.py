@@ -1,80 +1,144 @@
 """The phases of a model: what each starts from, and what stands and acts in it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from fem.restriction import Restriction
 from fem.stage import Stage
 from mesh.water import WaterLine
+from sigmasf.analysis.load_cases import Cases, dam_phases
+from sigmasf.analysis.plan_safety import SAFETY_KEYS, safety_phases
+from sigmasf.analysis.plan_water import WaterPlan
+from sigmasf.analysis.planned import PlannedPhase
 from sigmasf.analysis.section_site import SectionSite
 from sigmasf.analysis.site import Site
 from sigmasf.analysis.trench_site import PANEL, SURCHARGE
 from sigmasf.errors import BadKey
 from sigmasf.model.consistency import refuse_keys
 from sigmasf.model.messages import suggestion
-from sigmasf.model.schema import Model, Phase, SafetyOptions
+from sigmasf.model.schema import Model, Phase
 
 SEISMIC = "seismic"
 INITIAL = ("gravity", "k0")
-_SAFETY_KEYS = list(SafetyOptions.model_fields)
-_CHANGE_KEYS = ["activate", "deactivate", "water_line", "reset_displacement", "steps"]
+_CHANGE_KEYS = [
+    key
+    for key in Phase.model_fields
+    if key not in (*SAFETY_KEYS, "name", "type", "start_from", "required")
+]
 
 
-@dataclass(frozen=True, eq=False)
-class PlannedPhase:
-    name: str
-    type: str
-    key: str  # where the model file defines it
-    parent: "PlannedPhase | None"
-    stage: Stage
-    off: frozenset[str]  # names that are switched off
-    reset_displacement: bool
-    safety: SafetyOptions
-    restriction: Restriction
-
-    @property
-    def ancestors(self) -> list["PlannedPhase"]:
-        """From the initial phase to the parent."""
-        return [*self.parent.ancestors, self.parent] if self.parent else []
-
-
-def plan_phases(model: Model, site: Site) -> list[PlannedPhase]:
-    """The model's [[phases]], or the default ones, in the order in which they run."""
+def plan_phases(model: Model, site: Site) -> tuple[list[PlannedPhase], list[str]]:
+    """The model's [[phases]] or the default ones, then its load cases; and notes on those."""
     tables = model.phases or _default_phases(model)
-    planned: list[PlannedPhase] = []
-    for number, table in enumerate(tables, 1):
-        key = f"phases[{number}]"
+    keys = [
+        f"phases[{n}]" if model.phases or not model.dam else "dam"
+        for n in range(1, len(tables) + 1)
+    ]
+    requirements, notes = {}, []
+    if model.load_cases is not None and isinstance(site, SectionSite):
+        cases = Cases(model, model.load_cases)
+        cases.add(site, next((t for t in reversed(tables) if t.type != "safety"), tables[0]))
+        tables, keys = tables + cases.phases, keys + ["load_cases"] * len(cases.phases)
+        requirements, notes = cases.requirements, cases.notes
+    if model.dam is not None and model.phases:
+        refuse_keys(model.dam, "dam", ["lifts", "days"], "beside [[phases]], which have their own")
+    water, planned = WaterPlan.of(model, site, tables), list[PlannedPhase]()
+    for key, table in zip(keys, tables, strict=True):
         parent = _parent(key, table, planned)
-        if table.type == "safety":
-            assert parent is not None
-            refuse_keys(table, key, _CHANGE_KEYS, "in a safety phase, which changes only strength")
-            planned += _safety_phases(model, site, key, table, parent)
+        if table.type != "safety":
+            refuse_keys(table, key, [*SAFETY_KEYS, "required"], "outside a safety phase")
+            off = parent.off if parent else _off_at_first(tables)
+            planned += _lifts(model, site, table, _phase(model, water, key, table, parent, off))
             continue
-        refuse_keys(table, key, _SAFETY_KEYS, "outside a safety phase")
-        off = _switched_off(
-            model, site, key, table, parent.off if parent else _off_at_first(tables)
-        )
-        water = parent.stage.pond if parent else site.water
-        if table.water_line is not None:
-            if not isinstance(site, SectionSite):
-                raise BadKey(f"{key}.water_line", "cannot be used with a trench. Remove it.")
-            water = site.water_line(f"{key}.water_line", table.water_line)
-        stage = replace(_stage(model, site, off, water), least_steps=table.steps)
-        if not any(stage.active):
-            raise BadKey(key, "has no active zone. Keep at least one.")
-        reset = table.reset_displacement or (parent is not None and parent.type in INITIAL)
-        planned.append(
-            PlannedPhase(
-                table.name, table.type, key, parent, stage, off, reset, model.safety, Restriction()
+        if parent is None or parent.type == "seepage":
+            raise BadKey(
+                f"{key}.type",
+                "has no stresses to start from. Put a 'gravity' or 'plastic' phase before it.",
             )
-        )
+        refuse_keys(table, key, _CHANGE_KEYS, "in a safety phase, which changes only strength")
+        for phase in safety_phases(model, site, key, table, parent):
+            planned.append(
+                replace(phase, requirement=requirements.get(phase.name, phase.requirement))
+            )
     _check_names(planned)
     if not any(phase.type == "safety" for phase in planned):
-        refuse_keys(model.safety, "safety", _SAFETY_KEYS, "without a phase of type 'safety'")
+        refuse_keys(model.safety, "safety", SAFETY_KEYS, "without a phase of type 'safety'")
         refuse_keys(model.mesh, "mesh", ["adapt"], "without a phase of type 'safety'")
-    return planned
+    if isinstance(site, SectionSite):
+        site.stages = [phase.stage for phase in planned]
+    return planned, notes
+
+
+def _phase(
+    model: Model,
+    water: WaterPlan,
+    key: str,
+    table: Phase,
+    parent: PlannedPhase | None,
+    off: frozenset[str],
+) -> PlannedPhase:
+    site = water.site
+    off = _switched_off(model, site, key, table, off)
+    line = site.water if parent is None or parent.stage.seepage else parent.stage.pond
+    if table.water_line is not None:
+        if not isinstance(site, SectionSite):
+            raise BadKey(f"{key}.water_line", "cannot be used with a trench. Remove it.")
+        line = site.water_line(f"{key}.water_line", table.water_line)
+    stage, kh = (
+        _stage(model, site, off, line),
+        parent.kh if parent and table.kh is None else table.kh,
+    )
+    if not any(stage.active):
+        raise BadKey(key, "has no active zone. Keep at least one.")
+    if kh is not None:
+        refuse_keys(model, "", ["seismic", "trench"], "beside a phase's own kh")
+        stage = replace(stage, kh=kh)
+    stage = water.watered(key, table, stage, parent.stage if parent else None)
+    reset = table.reset_displacement or (
+        parent is not None and parent.type in INITIAL and not parent.lift
+    )
+    return PlannedPhase(table.name, table.type, key, parent, stage, off, reset, model.safety, kh=kh)
+
+
+def _lifts(model: Model, site: Site, table: Phase, whole: PlannedPhase) -> list[PlannedPhase]:
+    """A phase for each lift. The last has the table's name; the others have their number added."""
+    if table.lifts is None:
+        return [whole]
+    before = whole.parent.stage.active if whole.parent else [False] * len(site.zones)
+    filling = tuple(i for i, on in enumerate(whole.stage.active) if on and not before[i])
+    if not filling or not isinstance(site, SectionSite) or table.type in ("k0", "seepage"):
+        raise BadKey(
+            f"{whole.key}.lifts",
+            "has no zones to fill. Use it where a section's zones are activated and loaded.",
+        )
+    heights = [y for zone in filling for _, y in model.zones[zone].polygon]
+    levels, count = (
+        np.linspace(site.lowest(min(heights)), max(heights), table.lifts + 1).tolist(),
+        table.lifts,
+    )
+    phases, parent = [], whole.parent
+    for number in range(1, count + 1):
+        stage = replace(
+            whole.stage.part((number - 1) / count, number / count),
+            filling=filling,
+            lift=(levels[number - 1], levels[number]),
+            least_steps=max(
+                table.steps, -(-whole.stage.least_steps // count), 2 if whole.stage.days else 1
+            ),
+        )
+        if number < count:  # a load on the finished fill comes with its last lift
+            stage = replace(stage, loads=whole.parent.stage.loads if whole.parent else ())
+        parent = replace(
+            whole,
+            name=whole.name if number == count else f"{whole.name}-{number}",
+            type="plastic" if whole.type == "gravity" and number > 1 else whole.type,
+            parent=parent,
+            stage=stage,
+            reset_displacement=whole.reset_displacement and number == 1,
+            lift=(number, count),
+        )
+        phases.append(parent)
+    return phases
 
 
 def _default_phases(model: Model) -> list[Phase]:
@@ -85,9 +149,13 @@ def _default_phases(model: Model) -> list[Phase]:
             {"name": "initial", "type": "k0"},
             {"name": "excavation", "type": "plastic", "deactivate": [PANEL], "activate": loads},
         ]
-    return [
-        Phase.model_validate(table) for table in (*tables, {"name": "safety", "type": "safety"})
-    ]
+    phases = (
+        dam_phases(model.dam, model) if model.dam else [Phase.model_validate(t) for t in tables]
+    )
+    if model.load_cases is not None:
+        return phases
+    both = {"face": "each"} if model.dam and model.safety.face is None else {}
+    return [*phases, Phase.model_validate({"name": "safety", "type": "safety", **both})]
 
 
 def _parent(key: str, table: Phase, earlier: list[PlannedPhase]) -> PlannedPhase | None:
@@ -95,6 +163,12 @@ def _parent(key: str, table: Phase, earlier: list[PlannedPhase]) -> PlannedPhase
         refuse_keys(table, key, ["start_from"], "in an initial phase, which starts unstressed")
         return None
     choices = {phase.name: phase for phase in earlier if phase.type != "safety"}
+    if (
+        not choices
+        and table.start_from is None
+        and (table.lifts or table.type in ("seepage", "safety"))
+    ):
+        return None
     if not choices:
         raise BadKey(f"{key}.type", "has no stresses to start from. Begin with 'gravity' or 'k0'.")
     if table.start_from is None:
@@ -144,56 +218,6 @@ def _stage(model: Model, site: Site, off: frozenset[str], water: WaterLine | Non
         kh=seismic.kh if seismic else 0.0,
         kv=seismic.kv if seismic else 0.0,
     )
-
-
-def _safety_phases(
-    model: Model, site: Site, key: str, table: Phase, parent: PlannedPhase
-) -> list[PlannedPhase]:
-    """One phase, or one for each face. Its own keys override those of [safety]."""
-    own = {name: getattr(table, name) for name in _SAFETY_KEYS if name in table.model_fields_set}
-    options = model.safety.model_copy(update=own)
-    places = {name: f"{key if name in own else 'safety'}.{name}" for name in _SAFETY_KEYS}
-    phases = []
-    for face in ("left", "right") if options.face == "each" else (options.face,):
-        chosen = options.model_copy(update={"face": face})
-        phases.append(
-            replace(
-                parent,
-                name=f"{table.name}-{face}" if options.face == "each" else table.name,
-                type="safety",
-                key=key,
-                parent=parent,
-                safety=chosen,
-                restriction=_restriction(site, parent.stage, chosen, places),
-            )
-        )
-    return phases
-
-
-def _restriction(
-    site: Site, stage: Stage, options: SafetyOptions, places: dict[str, str]
-) -> Restriction:
-    names = [name for zone in site.zones for name in (zone.name, zone.material) if name]
-    for name in options.unreduced:
-        if name not in names:
-            mend = suggestion(name, names)
-            raise BadKey(places["unreduced"], f"no zone has the name or material '{name}'. {mend}")
-    zones = [i for i, z in enumerate(site.zones) if {z.name, z.material} & set(options.unreduced)]
-    for number, region in enumerate(options.unreduced_regions, 1):
-        if not shapely.Polygon(region).is_valid:
-            place = f"{places['unreduced_regions']}[{number}]"
-            raise BadKey(place, "crosses itself or has no area. List its points in order.")
-    between = (-np.inf, np.inf)
-    if options.face is not None:
-        if not isinstance(site, SectionSite):
-            raise BadKey(places["face"], "has no meaning for a trench. Remove it.")
-        left, right = site.section.crest(stage.active)
-        edge = site.section.bounds[:, 0]
-        if (left <= edge[0]) if options.face == "left" else (right >= edge[1]):
-            raise BadKey(places["face"], f"the model has no {options.face} face. Remove the key.")
-        between = (-np.inf, right) if options.face == "left" else (left, np.inf)
-    regions = tuple(np.array(region) for region in options.unreduced_regions)
-    return Restriction(tuple(zones), regions, options.min_depth, between)
 
 
 def _check_names(phases: list[PlannedPhase]) -> None:

@@ -2,6 +2,7 @@
 
 from fem.elements import shear_strain
 from fem.ground import Ground
+from fem.stage import Stage
 from mesh.section_mesh import DEFAULT_CELLS
 from mesh.simplex import Flags, Floats
 from mesh.sizing import sizes_from_strain
@@ -35,7 +36,9 @@ def cells_in_pass(first: float, number: int) -> float:
     return float(first + 0.6 * max(first, DEFAULT_CELLS) * number**1.25)
 
 
-def refined(site: Site, ground: Ground, active: Flags, move: Floats, cells: float) -> Ground:
+def refined(
+    site: Site, ground: Ground, active: Flags, move: Floats, cells: float, stage: Stage | None
+) -> Ground:
     """The ground on a mesh that is fine where `move` shears it, and nowhere coarser than the first.
 
     Coarsening elsewhere would save little and would hide any rival mechanism.
@@ -45,4 +48,4 @@ def refined(site: Site, ground: Ground, active: Flags, move: Floats, cells: floa
     sizes = sizes_from_strain(
         mesh, strain, cells, site.first_sizes(mesh.centres), FINEST * site.size
     )
-    return Ground(site.mesh(sizes), ground.soils, ground.supports, ground.max_iterations)
+    return ground.on(site.mesh(sizes, stage))

@@ -8,20 +8,32 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fem.construction import advanced, at_rest, construct
+from fem.construction import advanced
 from fem.ground import Ground, State
 from fem.mechanism import find_mechanism
+from fem.phase import run_phase
 from sigmasf.analysis.findings import safety_entry
-from sigmasf.analysis.plan import PlannedPhase
+from sigmasf.analysis.load_cases import economy
+from sigmasf.analysis.planned import PlannedPhase
+from sigmasf.analysis.readings import flow_readings, stress_readings
 from sigmasf.analysis.safety_phase import SafetyRun
 from sigmasf.analysis.setup import Setup
 from sigmasf.notice import notice
 from sigmasf.progress import Progress
+from sigmasf.results.digest import load_case_table
 from sigmasf.results.fields import PhaseFiles, load_state
 from sigmasf.results.folder import Folder
+from sigmasf.results.probe import Probe, probe_table
 
 Entry = dict[str, Any]
 STRAIN_ERROR = 0.05
+_NO_EQUILIBRIUM = (
+    "No equilibrium was found even with 50 times the strength. Look for water that lifts "
+    "the soil, or for cohesionless soil that stands upright or under a steep water line."
+)
+_NO_FLOW = (
+    "The seepage did not converge. Try another mesh.size, or a vg_alpha and vg_n for the soils."
+)
 
 
 def solve_phases(setup: Setup, folder: Folder, report: Callable[[Progress], None]) -> None:
@@ -37,9 +49,30 @@ def solve_phases(setup: Setup, folder: Folder, report: Callable[[Progress], None
             files = PhaseFiles(folder, folder.stem(phase.name), phase.stage)
             entry = _solve(setup, phase, folder, files, report)
             parent = phase.parent and phase.parent.name
-            head = {"name": phase.name, "type": phase.type, "start_from": parent}
+            head: Entry = {
+                "name": phase.name,
+                "type": phase.type,
+                "start_from": parent,
+                "day": phase.day,
+            }
+            head |= {"lift": list(phase.lift)} if phase.lift else {}
+            if phase.requirement is not None:
+                entry["load_case"] = phase.requirement.judged(entry)
             seconds = round(time.perf_counter() - began, 3)
             folder.add_phase({**head, **entry, "seconds": seconds, "files": files.written})
+
+
+def conclude(setup: Setup, folder: Folder) -> None:
+    """What is drawn from all phases together: the gauges' table, and the load cases'."""
+    results, tables = folder.results, {}
+    if gauges := setup.model.gauges:
+        tables["gauges"] = probe_table(results, [Probe.of(gauge) for gauge in gauges])
+    if any("load_case" in phase for phase in results.summary["phases"]):
+        tables["load-cases"] = load_case_table(results)
+    folder.replace_tables(tables)
+    if setup.model.load_cases is not None:
+        texts = economy(setup.model.load_cases, results.summary["phases"])
+        folder.summary["warnings"] += [notice("uneconomic", text) for text in texts]
 
 
 def _solve(
@@ -49,12 +82,8 @@ def _solve(
     files: PhaseFiles,
     report: Callable[[Progress], None],
 ) -> Entry:
-    ground = setup.ground
     if phase.parent is None:
-        start = (
-            at_rest(ground, phase.stage) if phase.type == "k0" else State.unstressed(ground.mesh)
-        )
-        return _construction(setup, phase, start, files, report)
+        return _construction(setup, phase, State.unstressed(setup.ground.mesh), files, report)
     parent = folder.entry(phase.parent.name)
     # A safety phase can take back lent strength; building on soil that has fallen means nothing.
     if "state" not in parent["files"] or (
@@ -85,30 +114,36 @@ def _construction(
 ) -> Entry:
     ground = setup.ground
     activity = "cannot carry the load at once"
-    built = construct(
+    outcome = run_phase(
         ground,
         start,
         phase.stage,
+        phase.type,
         lambda msf: report(Progress(phase.name, activity, "direct", msf)),
     )
+    built = outcome.built
     entry = {"status": built.status, **_counts(ground, phase, built.iterations), "warnings": []}
     if built.state is None:
-        text = (
-            "No equilibrium was found even with 50 times the strength. Look for water that lifts "
-            "the soil, or for cohesionless soil that stands upright or under a steep water line."
-        )
+        text = _NO_FLOW if outcome.flow_failed else _NO_EQUILIBRIUM
         return {**entry, "warnings": [notice("not-converged", text)]}
-    files.write_fields(ground, built.state, built.state.displacement - start.displacement)
+    readings, measures, warnings = stress_readings(setup, phase.stage, built.state)
+    files.write_fields(ground, built.state, built.state.displacement - start.displacement, measures)
     files.write_state(built.state)
+    if outcome.flow is not None:
+        entry["seepage"] = flow_readings(setup, phase.stage, outcome.flow)
+        if ground.mesh.dim == 3 and len(outcome.flow.phreatic):
+            files.write_surface("phreatic_surface", outcome.flow.phreatic)
     if built.status == "converged":
-        movement = np.linalg.norm(built.state.displacement, axis=1).max()
+        if phase.type == "seepage":
+            return entry
         if built.state.error > STRAIN_ERROR:
             text = (
                 f"Its strains may be {built.state.error:.0%} off those of the Duncan-Chang law: "
                 "much soil is between loading and unloading, or near failure. Give more steps."
             )
-            entry["warnings"] = [notice("strain-error", text)]
-        return {**entry, "max_displacement": float(movement)}
+            warnings.append(notice("strain-error", text))
+        movement = np.linalg.norm(built.state.displacement, axis=1).max()
+        return {**entry, "max_displacement": float(movement), **readings, "warnings": warnings}
     shown = f"Its fields are those of soil {1 / built.state.msf:.2g} times as strong."
     warning = notice("not-converged", f"No equilibrium was found at full strength. {shown}")
     if built.status == "collapse":
@@ -126,8 +161,8 @@ def _safety(run: SafetyRun, files: PhaseFiles) -> Entry:
         if path.status == "collapse":
             held = run.phase.restriction.held(ground, body.active)
             mechanism = find_mechanism(ground, body.active, move, state.stress, held)
-            files.write_slip_surface(mechanism.surface)
-        files.write_fields(ground, state, move)
+            files.write_surface("slip_surface", mechanism.surface)
+        files.write_fields(ground, replace(state, head=ground.pores.head), move)
         files.write_curves({flow.name.lower(): run.trial.paths[flow].curve for flow in run.flows})
     return {**safety_entry(run, mechanism), **_counts(ground, run.phase, run.iterations)}
 

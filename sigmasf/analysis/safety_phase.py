@@ -5,13 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from fem.construction import LOAN, at_rest, carry_load
 from fem.ground import Ground, State
-from fem.loads import loading
 from fem.rules import Rules
 from fem.safety import Path, Start
 from fem.system import System, length
 from fem.transfer import transferred
 from materials.reduction import Flow
-from sigmasf.analysis.plan import PlannedPhase
+from sigmasf.analysis.planned import PlannedPhase
 from sigmasf.analysis.refinement import cells_in_pass, most_passes, refined, wants_another_pass
 from sigmasf.analysis.setup import Setup
 from sigmasf.progress import Progress
@@ -50,13 +49,18 @@ class SafetyRun:
         self.refinement_failed = False
         self.direct_mesh: int | None = None  # set if the direct rule had to leave the last mesh
         self._parent = parent
-        self._replays = setup.ground.is_linear
+        self._adapt = setup.model.mesh.adapt if setup.site.remeshes else 0
+        self._replays = setup.ground.frozen(parent) is setup.ground and not any(
+            earlier.lift or earlier.stage.drainage != "drained" for earlier in phase.ancestors
+        )
         self._meshes: list[tuple[Ground, Start, Path]] = []  # with their associated paths
         self._systems: list[System] = []
         self._mesh_number = 1
-        self._first = setup.ground.frozen(parent)
-        self.trial = self._trial(self._first, parent)
-        if self.flows != [Flow.DIRECT] or most_passes(setup.model.mesh.adapt, setup.site.dim):
+        self._direct_start: Ground | None = (
+            None  # the ground whose start has the direct rule's history
+        )
+        self.trial = self._first_trial()
+        if self.flows != [Flow.DIRECT] or most_passes(self._adapt, setup.site.dim):
             self._refine()
         self._run_other_rules()
 
@@ -64,8 +68,28 @@ class SafetyRun:
     def iterations(self) -> int:
         return sum(system.iterations for system in self._systems)
 
+    def _first_trial(self) -> Trial:
+        """On the phases' own mesh, or if that has lifts, on one without their many thin elements."""
+        setup, ground = self.setup, self.setup.ground
+        if self._replays:
+            self._direct_start = ground
+            return self._trial(ground, self._parent)
+        if setup.site.remeshes and any(earlier.lift for earlier in setup.phases):
+            ground = ground.on(setup.site.mesh(stage=self.phase.stage))
+        ground = ground.frozen(self._carried(ground))
+        flow = Flow.DIRECT if self.flows == [Flow.DIRECT] else Flow.ASSOCIATED
+        self._direct_start = ground if flow == Flow.DIRECT else None
+        return self._trial(ground, self._rebuilt(ground, flow, min(self._parent.msf, 1.0)))
+
+    def _carried(self, ground: Ground) -> State:
+        """The parent's state on this mesh, by interpolation."""
+        if ground.mesh is self.setup.ground.mesh:
+            return self._parent
+        source = self.setup.ground
+        return transferred(self._parent, source, ground, source.active(self.phase.stage))
+
     def _refine(self) -> None:
-        site, adapt = self.setup.site, self.setup.model.mesh.adapt
+        site, adapt = self.setup.site, self._adapt
         trial = self.trial
         while trial.start is not None:
             path = trial.paths[Flow.ASSOCIATED] = trial.rules.associated(trial.start)
@@ -78,10 +102,13 @@ class SafetyRun:
                 return
             self._mesh_number += 1
             self._tell("refining")
-            cells = cells_in_pass(len(self.setup.ground.mesh.cells), len(self.passes))
-            ground = refined(site, trial.ground, body.active, body.to_nodes(path.move[0]), cells)
+            cells = cells_in_pass(len(self._meshes[0][0].mesh.cells), len(self.passes))
+            stage = None if self._replays else self.phase.stage
+            ground = refined(
+                site, trial.ground, body.active, body.to_nodes(path.move[0]), cells, stage
+            )
             if not self._replays:
-                ground = ground.frozen(transferred(self._parent, self._first, ground))
+                ground = ground.frozen(self._carried(ground))
             trial = self._trial(
                 ground, self._rebuilt(ground, Flow.ASSOCIATED, min(LOAN * path.msf, 1.0))
             )
@@ -103,7 +130,7 @@ class SafetyRun:
     def _direct(self, trial: Trial, associated: Path | None) -> Path:
         start = trial.start
         # The direct rule depends on the stress history, so a refined mesh must relive it.
-        if trial.ground is not self._first and not trial.rules.coincide(associated):
+        if trial.ground is not self._direct_start and not trial.rules.coincide(associated):
             limit = (associated and associated.msf) or 1.0
             relived = self._rebuilt(trial.ground, Flow.DIRECT, 1.0 if limit >= 1 else LOAN * limit)
             start = _start(trial.system, relived) or start
@@ -126,7 +153,7 @@ class SafetyRun:
     def _trial(self, ground: Ground, state: State | None) -> Trial:
         stage = self.phase.stage
         held = self.phase.restriction.held(ground, ground.active(stage))
-        system = ground.system(stage, loading(ground.mesh, ground.soils, stage).force, held)
+        system = ground.system(stage, ground.loading(stage).force, held)
         self._systems.append(system)
         rules = Rules(system, self.phase.safety.max_msf, self._tell_step)
         return Trial(ground, system, rules, _start(system, state))
@@ -138,17 +165,17 @@ class SafetyRun:
         """
         state: State | None = replace(State.unstressed(ground.mesh), msf=msf)
         if not self._replays:
-            state = replace(transferred(self._parent, self._first, ground), msf=msf)
+            state = replace(self._carried(ground), msf=msf)
         for phase in self.phase.ancestors if self._replays else [self.phase]:
             if state is None:
                 break
-            system = ground.system(
-                phase.stage, loading(ground.mesh, ground.soils, phase.stage).force
-            )
+            system = ground.system(phase.stage, ground.loading(phase.stage).force)
             self._systems.append(system)
             if phase.type == "k0":
                 state = replace(at_rest(ground, phase.stage), msf=msf)
-            state = carry_load(system, state, flow)
+            # What interpolation leaves out of balance is no measure of the load.
+            least = 0.0 if self._replays else 0.2 * length(system.correction(system.force))
+            state = carry_load(system, state, flow, least)
         return state
 
     def _tell(self, activity: str) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from fem.stage import SurfaceLoad
+from fem.stage import Stage, SurfaceLoad
 from fem.supports import LineSupport, Supports
 from mesh.errors import GeometryError
 from mesh.section import Section
@@ -22,11 +22,10 @@ from sigmasf.model import schema
 class SectionSite(Site):
     """A plane section. Its mesh has edges along every water line of every phase."""
 
-    def __init__(self, model: schema.Model) -> None:
-        try:
-            self.section = Section.from_polygons([np.array(zone.polygon) for zone in model.zones])
-        except GeometryError as error:
-            raise BadKey(f"zones[{(error.zone or 0) + 1}].polygon", f"{error}.") from None
+    def __init__(self, model: schema.Model, section: Section | None = None) -> None:
+        self.section = section or _section(model)
+        self._finer = {i: zone.size for i, zone in enumerate(model.zones) if zone.size is not None}
+        self.stages: list[Stage] = []  # whose lifts and water levels the first mesh must follow
         self.dim, self.size = 2, model.mesh.size or default_size(self.section)
         self._water_gamma = model.water.gamma
         self._lines: list[Floats] = []
@@ -43,14 +42,59 @@ class SectionSite(Site):
         ]
         self.supports = self._supports(model.supports)
 
-    def mesh(self, sizes: SizeField | None = None) -> Mesh:
-        return mesh_section(self.section, self.size, self._lines, sizes)
+    def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
+        lines = self.lines(stage)
+        for x, level in self._shores(self.stages if stage is None else [stage]):
+            # A point very near a lift's end would only make a sliver.
+            if all(
+                abs(level - line[0, 1]) > 0.03 * self.size
+                for line in lines[len(self._lines) :]
+                if len(line) > 1
+            ):
+                lines.append(np.array([[x, level]]))
+        return mesh_section(
+            self.section, self.size, lines, sizes, self._finer if stage is None else None
+        )
+
+    def lines(self, stage: Stage | None) -> list[Floats]:
+        """What element edges must follow: in one stage, or in all."""
+        (left, _), (right, top) = self.section.bounds
+        levels = {
+            own.lift[1] for own in (self.stages if stage is None else [stage]) if own.lift[1] < top
+        }
+        return self._lines + [np.array([[left, level], [right, level]]) for level in sorted(levels)]
+
+    def _shores(self, stages: list[Stage]) -> list[tuple[float, float]]:
+        """Where a reservoir or tailwater meets the outline."""
+        (left, _), (right, _) = self.section.bounds
+        shores = set()
+        for seepage in (stage.seepage for stage in stages if stage.seepage is not None):
+            for edge, level in zip((left - 1, right + 1), seepage.levels, strict=True):
+                if level is not None:
+                    line = shapely.linestrings(
+                        np.array([[edge, level], [seepage.divide, level]]) - self.section.origin
+                    )
+                    met = shapely.get_coordinates(line.intersection(self.section.outline.exterior))
+                    shores |= {(float(x), level) for x in met[:, 0] + self.section.origin[0]}
+        return sorted(shores)
+
+    def lowest(self, elevation: float) -> float:
+        """That elevation, or the lowest at which there is soil."""
+        return elevation
+
+    def outline_line(self, key: str, points: schema.Line) -> Floats:
+        """A line on the outline; the mesh will have nodes at its points."""
+        line = np.array(points)
+        self._require_on_edges(key, line, (self.section.outline,), "the model's outline")
+        self._lines += [point[None] for point in line]
+        return line
 
     def first_sizes(self, points: Floats) -> Floats:
         return np.full(len(points), self.size)
 
     def expected_cells(self) -> float:
-        return float(self.section.outline.area / (CELL_VOLUME[2] * self.size**2))
+        sizes = [min(self._finer.get(i, self.size), self.size) for i in range(len(self.zones))]
+        return float((shapely.area(self.section.zones) / np.square(sizes)).sum() / CELL_VOLUME[2])
 
     def water_line(self, key: str, points: schema.Line | None) -> WaterLine | None:
         """A water line typed in either direction; the mesh will follow it."""
@@ -94,12 +138,16 @@ class SectionSite(Site):
     def _supports(self, table: schema.Supports) -> Supports:
         lines = []
         for number, item in enumerate(table.lines, 1):
-            line, key = np.array(item.line), f"supports.lines[{number}].line"
-            self._require_on_edges(key, line, (self.section.outline,), "the model's outline")
-            self._lines += [point[None] for point in line]
+            line = self.outline_line(f"supports.lines[{number}].line", item.line)
             lines.append(LineSupport(line, "x" in item.fix, "y" in item.fix))
         return Supports(
-            table.base, table.left, table.right, lines=tuple(lines), tolerance=self._slack
+            table.base,
+            table.left,
+            table.right,
+            drained=tuple(table.drained),
+            sealed=tuple(table.sealed),
+            lines=tuple(lines),
+            tolerance=self._slack,
         )
 
     def _require_on_edges(
@@ -117,3 +165,13 @@ class SectionSite(Site):
                 f"is {gaps.max():.3g} m off {what} at ({x:.2f}, {y:.2f}). "
                 "Put its points on it, with one at every corner that it passes.",
             )
+
+
+def _section(model: schema.Model) -> Section:
+    try:
+        return Section.from_polygons([np.array(zone.polygon) for zone in model.zones])
+    except GeometryError as error:
+        index = error.zone or 0
+        if made := ("dam" if model.dam else "drawing.file" if model.drawing else None):
+            raise BadKey(made, f"the zone '{model.zones[index].name}' {error}.") from None
+        raise BadKey(f"zones[{index + 1}].polygon", f"{error}.") from None

@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from fem.stage import SurfaceLoad
+from fem.stage import Stage, SurfaceLoad
 from fem.supports import Supports
 from materials.soil import Soil
 from mesh.simplex import Floats, Mesh
 from mesh.sizing import SizeField
 from mesh.water import WaterLine
 from sigmasf.analysis.soils import Soils
+from sigmasf.errors import BadKey
+from sigmasf.model.messages import suggestion
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,24 @@ class Site(ABC):
     supports: Supports
     water: WaterLine | None
     slurry: WaterLine | None = None
+    section_y: float | None = None  # of a solid's main section
+    remeshes = True
+
+    def zones_named(self, key: str, names: list[str], needed: bool = True) -> tuple[int, ...]:
+        """The zones that have one of these names or materials."""
+        known = [name for zone in self.zones for name in (zone.name, zone.material) if name]
+        for name in names:
+            if needed and name not in known:
+                raise BadKey(
+                    key, f"no zone has the name or material '{name}'. {suggestion(name, known)}"
+                )
+        return tuple(
+            i for i, zone in enumerate(self.zones) if {zone.name, zone.material} & set(names)
+        )
 
     @abstractmethod
-    def mesh(self, sizes: SizeField | None = None) -> Mesh:
-        """The first mesh, or one that follows `sizes`."""
+    def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
+        """The first mesh, or one that follows `sizes`. One for a `stage` has only its own levels."""
 
     @abstractmethod
     def first_sizes(self, points: Floats) -> Floats:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.ground import Ground
-from fem.loads import loading
 from fem.mechanism import Mechanism
 from fem.stage import Stage
 from lem.infinite_slope import infinite_slope
 from materials.soil import COHESION, TAN_PHI
+from mesh.locate import locate
 from mesh.overburden import overburden
 from mesh.simplex import Mesh
 from mesh.trench import Trench
@@ -54,9 +54,9 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
     point, zone = mechanism.deepest, int(mechanism.zones.argmax())
     distance = np.linalg.norm(mesh.centres - point, axis=1)
     cell = int(np.where(mesh.zone == zone, distance, np.inf).argmin())
-    soil, water = ground.soils[zone], stage.groundwater[zone]
+    soil, loads = ground.soils[zone], ground.loading(stage)
     c, tan_phi = ground.parameters[cell, 0, [COHESION, TAN_PHI]].tolist()
-    weight = float(overburden(mesh, loading(mesh, ground.soils, stage).gamma, point[None])[0])
+    weight = float(overburden(mesh, loads.gamma, point[None])[0])
     alike = np.array([(other.c, other.phi) == (soil.c, soil.phi) for other in ground.soils])
     frictional = c < COHESIONLESS * weight * tan_phi
     thin = mechanism.depth * math.cos(math.radians(angle)) <= 0.15 * _extent(mechanism)
@@ -68,7 +68,9 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
 
     surface = point + np.eye(mesh.dim)[-1] * mechanism.depth
     ponded = float(stage.pond.pressure(surface)) if stage.pond else 0.0
-    pressure = float(water.pressure(point)) - ponded if water else 0.0
+    (holder,), (at,) = locate(mesh, point[None], active & (mesh.zone == zone))
+    pressure = max(float(at @ loads.pore_pressure[holder]), 0.0)
+    pressure -= ponded if stage.groundwater[zone] or zone in stage.seeping else 0.0
     fs = infinite_slope(
         angle=angle,
         c=c,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from materials.duncan_chang import PA, Hyperbola
+from materials.retention import Hydraulic
 from materials.soil import Soil
 from materials.spt import LEAST_BLOWS, n60, span
 from mesh.simplex import Floats
@@ -54,22 +55,22 @@ class Soils:
     def _soil(self, name: str, material: Material) -> Soil:
         extent = self.extent(name) or [(0.0, 0.0)]
         typed = material.model_dump(include={"E", "nu", "c", "phi"}, exclude_none=True)
-        values = {"nu": 0.3, **typed}  # the E-B form uses no ν, but needs one to start from
+        values = {"E": 1.0, "nu": 0.3, **typed}  # stand-ins where the E-B form or seepage use none
         profiles = {}
         if material.spt is not None:
             profiles = self._profiles(name, material, material.spt, typed, extent)
             values |= {key: float(profile[1].mean()) for key, profile in profiles.items()}
         hyperbola = None
-        if material.model == "duncan-chang":
+        if material.K is not None:
             hyperbola = Hyperbola(
                 **material.model_dump(include=set(Hyperbola.__annotations__), exclude_none=True)
             )
             values["E"] = hyperbola.K * PA
-        assert material.gamma is not None
+        gamma = material.gamma or 0.0
         cut_off = material.tension_cutoff and material.model != "elastic"
         soil = Soil(
-            gamma=material.gamma,
-            gamma_sat=material.gamma if material.gamma_sat is None else material.gamma_sat,
+            gamma=gamma,
+            gamma_sat=gamma if material.gamma_sat is None else material.gamma_sat,
             psi=material.psi,
             tensile_strength=material.tensile_strength if cut_off else math.inf,
             c_gradient=material.c_gradient,
@@ -77,6 +78,15 @@ class Soils:
             ru=material.ru,
             K0=material.K0,
             hyperbola=hyperbola,
+            water=Hydraulic(
+                material.k,
+                material.k_vertical,
+                material.vg_alpha,
+                material.vg_n or Hydraulic.n,
+                material.specific_yield,
+                material.B,
+                material.free_draining,
+            ),
             **values,
         )
         if "phi" in profiles and material.psi > (least := profiles["phi"][1].min()):

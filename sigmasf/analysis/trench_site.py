@@ -4,7 +4,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from fem.stage import SurfaceLoad
+from fem.stage import Stage, SurfaceLoad
 from fem.supports import Supports
 from mesh.simplex import Floats, Mesh
 from mesh.sizing import SizeField
@@ -32,7 +32,7 @@ class TrenchSite(Site):
         for layer in table.layers:
             soil = self.soils[layer.material]
             self.zones += [SiteZone(name, layer.material, soil) for name in (None, PANEL)]
-        self.supports = Supports()
+        self.supports, self.section_y = Supports(), 0.0
         self.slurry = WaterLine.level(-table.slurry_depth, table.slurry_gamma)
         self.water = None
         if table.water_depth is not None:
@@ -43,7 +43,7 @@ class TrenchSite(Site):
             load = SurfaceLoad(surface, np.array([[0.0, -table.surcharge]] * 2), tolerance=1e-6)
             self.loads.append((SURCHARGE, load))
 
-    def mesh(self, sizes: SizeField | None = None) -> Mesh:
+    def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
         return mesh_trench(self.trench, self.size, sizes)
 
     def first_sizes(self, points: Floats) -> Floats:

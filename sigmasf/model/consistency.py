@@ -13,8 +13,11 @@ _HYPERBOLA = ("K", "n", "Rf", "Kur", "Kb", "m", "delta_phi", "sigma3_min")
 def check_materials(model: Model) -> None:
     if not model.materials:
         raise missing(("materials",))
+    flow_only = bool(model.phases) and all(phase.type == "seepage" for phase in model.phases)
     for name, material in model.materials.items():
-        _check_material(name, material)
+        _check_water(name, material)
+        if not flow_only:
+            _check_material(name, material)
 
 
 def check_consistency(model: Model) -> None:
@@ -22,9 +25,9 @@ def check_consistency(model: Model) -> None:
     if model.trench is not None:
         _check_trench(model, model.trench)
     elif not model.zones:
-        raise BadKey("zones", "is missing. Give [[zones]] tables, or a [trench].")
+        raise BadKey("zones", "is missing. Give [[zones]], a [dam], a [drawing] or a [trench].")
     for number, zone in enumerate(model.zones, 1):
-        _check_material_name(model, f"zones[{number}].material", zone.material)
+        check_material_name(model, f"zones[{number}].material", zone.material)
         if zone.dry:
             refuse_keys(zone, f"zones[{number}]", ["water_line"], "in a dry zone")
         if model.materials[zone.material].ru is not None and (zone.dry or zone.water_line):
@@ -34,6 +37,15 @@ def check_consistency(model: Model) -> None:
             )
     for index, load in enumerate(model.loads):
         _check_load(index, load)
+    for number, gauge in enumerate(model.gauges, 1):
+        if (gauge.at is None) == (gauge.line is None) or len(
+            {len(p) for p in gauge.line or []}
+        ) > 1:
+            raise BadKey(
+                f"gauges[{number}]", "needs either at, or a line of points alike. Give one."
+            )
+    if model.dam is not None and model.seepage.upstream != "left":
+        raise BadKey("seepage.upstream", "must be left for a [dam], as it is drawn. Remove it.")
     _check_vertex_count(model)
 
 
@@ -83,6 +95,14 @@ def _check_material(name: str, material: Material) -> None:
         refuse_keys(material, place, ["c_level"], "without c_gradient")
 
 
+def _check_water(name: str, material: Material) -> None:
+    for key, needed in (("k_vertical", "k"), ("vg_alpha", "vg_n"), ("vg_n", "vg_alpha")):
+        if getattr(material, key) is not None and getattr(material, needed) is None:
+            raise missing(("materials", name, needed))
+    if material.free_draining:
+        refuse_keys(material, f"materials.{name}", ["B"], "for free-draining soil")
+
+
 def _check_spt(name: str, table: Spt) -> None:
     place = f"materials.{name}.spt"
     if table.soil is None:
@@ -97,13 +117,18 @@ def _check_spt(name: str, table: Spt) -> None:
     refuse_keys(table, place, unsuited, f"for {table.soil}")
 
 
-def _check_material_name(model: Model, place: str, name: str) -> None:
+def check_material_name(model: Model, place: str, name: str) -> None:
     if name not in model.materials:
         raise BadKey(place, f"'{name}' is not a material. {suggestion(name, model.materials)}")
 
 
 def _check_trench(model: Model, trench: Trench) -> None:
-    refuse_keys(model, "", ["zones", "supports"], "beside a [trench], which makes its own ground")
+    refuse_keys(
+        model,
+        "",
+        ["zones", "supports", "valley", "load_cases", "core"],
+        "beside a [trench], which makes its own ground",
+    )
     refuse_keys(model, "", ["seismic"], "for a trench, whose two walls are taken as mirror images")
     if model.loads:
         raise BadKey("loads", "cannot be placed on a trench. Use trench.surcharge.")
@@ -118,7 +143,7 @@ def _check_trench(model: Model, trench: Trench) -> None:
     if not trench.layers:
         raise missing(("trench", "layers"))
     for index, layer in enumerate(trench.layers):
-        _check_material_name(model, f"trench.layers[{index + 1}].material", layer.material)
+        check_material_name(model, f"trench.layers[{index + 1}].material", layer.material)
         if layer.thickness is None and index < len(trench.layers) - 1:
             raise missing(("trench", "layers", index, "thickness"))
 

@@ -33,7 +33,10 @@ def _has_water(model: Model) -> bool:
     if model.trench is not None:
         return model.trench.water_depth is not None
     lines = [zone.water_line for zone in model.zones] + [step.water_line for step in model.phases]
-    return any([model.water.line, *lines])
+    timed = any(step.type in ("consolidation", "seepage") for step in model.phases)
+    levels = any(step.reservoir is not None or step.tailwater is not None for step in model.phases)
+    seeps = {"seepage", "load_cases"} & model.model_fields_set or (model.dam and model.dam.days)
+    return any([model.water.line, *lines, timed, levels, seeps])
 
 
 def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, str]]:
@@ -55,6 +58,11 @@ def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, st
         yield (
             "gamma_sat",
             "is below gamma or that of water. Give the total weight, not the buoyant.",
+        )
+    if material.k is not None and material.k > 1:
+        yield (
+            "k",
+            f"m/s is more than open rockfill has. If it is in m a day, give {material.k / 86400:.3g}.",
         )
     phi, c = material.phi or 0.0, material.c or 0.0
     if 0 < phi < 1.2:

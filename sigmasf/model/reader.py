@@ -15,8 +15,10 @@ from pydantic import ValidationError
 from sigmasf.errors import BadKey, InputError
 from sigmasf.model.attachments import resolved
 from sigmasf.model.consistency import check_consistency, check_materials
+from sigmasf.model.ground import with_ground
 from sigmasf.model.messages import explain
 from sigmasf.model.schema import FORMAT, Model
+from sigmasf.notice import Notice
 from sigmasf.text import unicode_encoding
 
 MAX_BYTES = 5_000_000
@@ -30,6 +32,7 @@ class ModelFile:
     text: str
     data: dict[str, Any]  # with the absolute paths of the files that it names
     model: Model
+    notices: list[Notice]  # what was assumed in reading its ground
 
     @classmethod
     def read(
@@ -44,12 +47,9 @@ class ModelFile:
             data = ({"format": FORMAT} if only_materials else {}) | _parse(name, text)
             _validated(data)  # a misspelt key comes before a file that is not found
             model = _validated(data := resolved(data, folder))
-            if model.trench is not None and model.trench.log is not None:
-                from sigmasf.model.log_layers import with_log_layers
-
-                model = with_log_layers(model, model.trench, model.trench.log)
+            model, notices = with_ground(model)
             (check_materials if only_materials else check_consistency)(model)
-        return cls(name, text, data, model)
+        return cls(name, text, data, model, notices)
 
 
 def _validated(data: dict[str, Any]) -> Model:

@@ -1,11 +1,24 @@
 """A results summary as a few lines of text."""
 
+import csv
+import io
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
 from sigmasf.results.reader import Results
+from sigmasf.text import inert
 
+_CASE_HEADER = [
+    "Load case",
+    "Combination",
+    "ΣMsf",
+    "Davis",
+    "Associated",
+    "Required",
+    "Verdict",
+    "Source",
+]
 _WEDGES = {
     "wedge": "as printed in the paper",
     "wedge-integrated": "end thrust integrated exactly",
@@ -39,12 +52,70 @@ def run_lines(results: Results) -> Iterator[str]:
             yield f"{phase['name']}: {verdict(phase)}"
             yield from (f"  {line}" for line in _safety_details(phase))
         elif phase["status"] == "converged":
-            moved = phase["max_displacement"]
-            yield f"{phase['name']}: in equilibrium, largest displacement {moved:.3f} m"
+            if phase.get("lift", [1, 1])[0] == phase.get("lift", [1, 1])[1]:
+                yield from _construction_lines(phase, summary["geometry"]["dimension"])
         else:
             yield f"{phase['name']}: {phase['status']}"
     yield from wedge_lines(summary.get("lem", [])[:2])
     yield from (f"Warning: {text}" for text in results.warnings)
+    if rows := list(_load_case_rows(results)):
+        widths = [max(map(len, column)) for column in zip(_CASE_HEADER, *rows, strict=True)]
+        yield ""
+        yield from (
+            "  ".join(map(str.ljust, row, widths)).rstrip() for row in (_CASE_HEADER, *rows)
+        )
+
+
+def load_case_table(results: Results) -> str:
+    """CSV text of every safety phase that has a factor to reach."""
+    text = io.StringIO()
+    rows = ([inert(cell) for cell in row] for row in _load_case_rows(results))
+    csv.writer(text, lineterminator="\n").writerows([_CASE_HEADER, *rows])
+    return text.getvalue()
+
+
+def _load_case_rows(results: Results) -> Iterator[list[str]]:
+    for phase in results.summary["phases"]:
+        if case := phase.get("load_case"):
+            factors = [phase.get(key) for key in ("msf", "msf_davis", "msf_associated")]
+            shown = [
+                "" if factor is None else f"{factor:.3f}" for factor in (*factors, case["required"])
+            ]
+            result = (
+                case["verdict"]
+                if case["verdict"] in ("pass", "no-requirement")
+                else case["verdict"].upper()
+            )
+            yield [phase["name"], case["combination"] or "", *shown, result, case["source"]]
+
+
+def _construction_lines(phase: dict[str, Any], dimension: int) -> Iterator[str]:
+    def at(peak: dict[str, Any], form: str) -> str:
+        return f"{form.format(peak['value'])} at ({', '.join(f'{x:.1f}' for x in peak['at'])})"
+
+    if peaks := phase.get("peaks"):
+        day = f" on day {phase['day']:.5g}" if phase["day"] else ""
+        yield f"{phase['name']}: in equilibrium{day}, largest displacement {phase['max_displacement']:.3f} m"
+        if phase["max_displacement"] and ("lift" in phase or "seepage" in phase or "core" in phase):
+            sideways = f"{peaks['left']['value']:.3f} m left, {peaks['right']['value']:.3f} m right"
+            yield f"  settlement {at(peaks['settlement'], '{:.3f} m')}; {sideways}"
+        if peaks["excess_pore_pressure"]["value"] > 0.5:
+            yield f"  excess pore pressure {at(peaks['excess_pore_pressure'], '{:.0f} kPa')}"
+        if core := phase.get("core"):
+            ratios = (
+                f"least {key.replace('_', ' ')} {at(peak, '{:.2f}')}" for key, peak in core.items()
+            )
+            yield f"  core: {'; '.join(ratios)}"
+    else:
+        yield f"{phase['name']}: seepage found"
+    if (flow := phase.get("seepage")) and (flow["inflow"] or flow["outflow"]):
+        unit = "m³/s" if dimension == 3 else "m³/s per metre"
+        steepest = (
+            f"; exit gradient {at(flow['exit_gradient'], '{:.2f}')}"
+            if flow["exit_gradient"]
+            else ""
+        )
+        yield f"  inflow {flow['inflow']:.3g}, outflow {flow['outflow']:.3g} {unit}{steepest}"
 
 
 def derived_lines(derived: list[dict[str, Any]]) -> Iterator[str]:
@@ -84,5 +155,7 @@ def _safety_details(phase: dict[str, Any]) -> Iterator[str]:
             yield f"slip depth {phase['slip_depth']:.1f} m on the wall; {volume} slides"
         else:
             yield f"{volume} slides to the {slide['towards']}, up to {slide['depth']:.3g} m deep"
+    if phase.get("excess_pore_pressure") == "held":
+        yield "excess pore pressure is held as it was; suction is left out"
     if "unknowns" in phase:
         yield "{unknowns:,} unknowns, {iterations:,} iterations, {seconds:.1f} s".format(**phase)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fem.elements import shear_strain
+from fem.elements import at_gauss_points, shear_strain
 from fem.ground import Ground, State
-from fem.loads import loading
+from fem.pores import Pores
 from fem.stage import Stage
 from mesh.simplex import Floats
 from mesh.vtu import Grid, in_space, write_vtu
@@ -26,30 +26,48 @@ class PhaseFiles:
     stage: Stage
     written: dict[str, str] = field(default_factory=dict)
 
-    def write_fields(self, ground: Ground, state: State, increment: Floats) -> None:
+    def write_fields(
+        self,
+        ground: Ground,
+        state: State,
+        increment: Floats,
+        measures: Mapping[str, Floats] | None = None,
+    ) -> None:
         """The active cells, with the mean of each cell's integration points."""
         mesh, active = ground.mesh, ground.active(self.stage)
         used, cells = np.unique(mesh.cells[active], return_inverse=True)
-        on_nodes = {"displacement": state.displacement, "displacement_increment": increment}
+        on_nodes = {
+            "displacement": in_space(state.displacement),
+            "displacement_increment": in_space(increment),
+        }
+        on_nodes |= {"head": state.head} if state.head.size else {}
+        loads = ground.loading(
+            self.stage, None if measures is None else Pores(state.head, state.excess)
+        )
         on_cells = {
             "zone": mesh.zone + 1,
             "effective_stress": state.stress.mean(axis=1),
-            "pore_pressure": loading(mesh, ground.soils, self.stage).pore_pressure.mean(axis=1),
+            "pore_pressure": loads.pore_pressure.mean(axis=1),
+            "excess_pore_pressure": loads.excess.mean(axis=1),
             "shear_strain_increment": shear_strain(mesh, increment).mean(axis=1),
             "plastic_points": state.yielding.max(axis=1),
         }
+        if measures is not None:
+            water = at_gauss_points(np.stack([loads.pore_pressure, loads.excess], axis=2))
+            samples = np.concatenate([state.stress, water], axis=2).reshape(len(active), -1)
+            on_cells |= {**measures, "at_points": samples.astype(np.float32)}
         grid = Grid(
             in_space(mesh.nodes[used]),
             cells.reshape(-1, mesh.cells.shape[1]),
-            {name: in_space(values[used]) for name, values in on_nodes.items()},
+            {name: values[used] for name, values in on_nodes.items()},
             {name: values[active] for name, values in on_cells.items()},
         )
         with self._writing("fields", f"{self.stem}.vtu") as path:
             write_vtu(path, grid)
 
-    def write_slip_surface(self, pieces: Floats) -> None:
+    def write_surface(self, role: str, pieces: Floats) -> None:
         points, cells = np.unique(pieces.reshape(-1, pieces.shape[2]), axis=0, return_inverse=True)
-        with self._writing("slip_surface", f"slip-surfaces/{self.stem}.vtu") as path:
+        with self._writing(role, f"{role.replace('_', '-')}s/{self.stem}.vtu") as path:
             write_vtu(path, Grid(in_space(points), cells.reshape(pieces.shape[:2]), {}, {}))
 
     def write_curves(self, curves: Mapping[str, list[tuple[float, float]]]) -> None:

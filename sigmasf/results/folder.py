@@ -60,7 +60,8 @@ class Folder:
         """Keep what the same code found for the same model; remove other results, nothing else."""
         self.path = path
         old = require_usable(path)
-        content = json.dumps(by_content(source.data), sort_keys=True).encode()
+        content = json.dumps(by_content(source.data) | {"gauges": None}, sort_keys=True).encode()
+        # Gauges change no result, so new ones are read from the finished phases.
         identity = {"model_hash": hashlib.sha256(content).hexdigest(), "code_hash": code_digest()}
         self.summary: dict[str, Any] = {
             "format": FORMAT,
@@ -109,6 +110,21 @@ class Folder:
         self.summary["phases"].append(entry)
         self.save()
 
+    def replace_tables(self, tables: dict[str, str]) -> None:
+        """Save CSV texts by their names, in place of those of the run before."""
+        for name in (
+            f"{stem}.csv"
+            for stem in self.summary.get("files", {})
+            if stem.replace("-", "").isalpha()
+        ):
+            (self.path / name).unlink(missing_ok=True)
+        for stem, text in tables.items():
+            with replacing(self.path / f"{stem}.csv") as partial:
+                partial.write_text(
+                    text, encoding="utf-8-sig"
+                )  # with the mark, Excel reads any letter
+        self.summary["files"] = {stem: f"{stem}.csv" for stem in tables}
+
     def stem(self, name: str) -> str:
         """A file name for a phase that is safe on every system and not yet taken."""
         plain = unicodedata.normalize("NFKD", name.lower().replace("đ", "d"))
@@ -132,7 +148,10 @@ class Folder:
             names = (
                 name for phase in summary["phases"] for name in phase.get("files", {}).values()
             )
-            return {(self.path / name).resolve() for name in names}
+            return {
+                (self.path / name).resolve()
+                for name in (*names, *summary.get("files", {}).values())
+            }
 
         stale = listed(old) - listed(self.summary) if old else set()
         for file in (*stale, *self.path.resolve().rglob(f".*{_PARTIAL}")):

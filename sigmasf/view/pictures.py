@@ -3,12 +3,15 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from mesh.slicing import section_of
 from mesh.vtu import Grid, read_vtu
 from sigmasf.notice import notice
 from sigmasf.results.digest import verdict
 from sigmasf.results.reader import Results
+from sigmasf.view.contours import contour_figure
 from sigmasf.view.curve import curve_figure
 from sigmasf.view.figure import save
 from sigmasf.view.section import field_figure, model_figure
@@ -18,14 +21,14 @@ _NO_3D = (
     "The 3D view could not be rendered, so the picture shows the section through the middle of the "
     "panel. It needs OpenGL; on Debian or Ubuntu: sudo apt-get install libegl1 libgl1-mesa-dri"
 )
-_MIDDLE = "Section through the middle of the panel"
 
 
 def draw_results(results: Results) -> None:
     """Draw every phase that has fields, and add the pictures to its files in the summary."""
     geometry, title = results.summary["geometry"], results.summary["title"]
     for phase in results.summary["phases"]:
-        if "fields" not in phase["files"] or phase["type"] == "k0":
+        number, lifts = phase.get("lift", (1, 1))
+        if "fields" not in phase["files"] or phase["type"] == "k0" or number < lifts:
             continue
         fields = results.folder / phase["files"]["fields"]
         figures: dict[str, Figure] = {}
@@ -36,28 +39,45 @@ def draw_results(results: Results) -> None:
             if phase["status"] == "collapse":
                 figures["mechanism"] = _mechanism(results, phase, title, caption)
         elif phase["status"] == "converged":
-            place = _MIDDLE if geometry["dimension"] == 3 else ""
-            grid = read_vtu(fields)
-            figures["displacement"] = field_figure(
-                grid, geometry, phase, title, phase["name"], place
-            )
+            grid = section_of(read_vtu(fields), geometry["section_y"])
+            titles = title, phase["name"], _place(geometry, geometry["section_y"])
+            if {"lift", "seepage", "core"} & set(phase) or phase["type"] in (
+                "undrained",
+                "consolidation",
+            ):
+                figures["fields"] = contour_figure(grid, geometry, phase, *titles)
+            else:
+                figures["displacement"] = field_figure(grid, geometry, phase, *titles)
         for role, figure in figures.items():
             name = f"{fields.stem}-{role}.png"
             save(figure, results.folder / name)
             phase["files"][f"{role}_picture"] = name
 
 
+def _place(geometry: dict[str, Any], y: float | None) -> str:
+    if y is None or geometry["dimension"] == 2:
+        return ""
+    return (
+        "Section through the middle of the panel"
+        if geometry["trench"]
+        else f"Section at y = {y:.1f} m"
+    )
+
+
 def _mechanism(results: Results, phase: dict[str, Any], *titles: str) -> Figure:
     geometry, fields = results.summary["geometry"], results.folder / phase["files"]["fields"]
-    titles = (*titles, _remarks(results, phase))
-    if geometry["dimension"] == 2:
-        return field_figure(read_vtu(fields), geometry, phase, *titles)
-    surface = results.folder / phase["files"]["slip_surface"]
-    figure = trench_figure(fields, surface, geometry["trench"], *titles)
-    phase["warnings"] = [old for old in phase["warnings"] if old["code"] != "no-3d-picture"]
-    if figure is None:
+    titles, y = (*titles, _remarks(results, phase)), geometry["section_y"]
+    if geometry["dimension"] == 3 and geometry["trench"]:
+        surface = results.folder / phase["files"]["slip_surface"]
+        figure = trench_figure(fields, surface, geometry["trench"], *titles)
+        phase["warnings"] = [old for old in phase["warnings"] if old["code"] != "no-3d-picture"]
+        if figure is not None:
+            return figure
         phase["warnings"].append(notice("no-3d-picture", _NO_3D))
-    return figure or field_figure(read_vtu(fields), geometry, phase, *titles, _MIDDLE)
+    grid = read_vtu(fields)
+    if geometry["dimension"] == 3 and not geometry["trench"]:  # where it moves most
+        y = grid.nodes[np.linalg.norm(grid.on_nodes["displacement_increment"], axis=1).argmax(), 1]
+    return field_figure(section_of(grid, y), geometry, phase, *titles, _place(geometry, y))
 
 
 def _remarks(results: Results, phase: dict[str, Any]) -> str:
@@ -80,7 +100,9 @@ def _remarks(results: Results, phase: dict[str, Any]) -> str:
 
 
 def draw_model(path: Path, title: str, geometry: dict[str, Any], grid: Grid) -> None:
-    """The zones and first mesh of a model; for a 3D trench, its middle section."""
-    caption = "The first mesh"
-    place = _MIDDLE if geometry["dimension"] == 3 else ""
-    save(model_figure(grid, geometry, title, caption, place), path)
+    """The zones and first mesh of a model; for a solid, its main section."""
+    y = geometry["section_y"]
+    save(
+        model_figure(section_of(grid, y), geometry, title, "The first mesh", _place(geometry, y)),
+        path,
+    )

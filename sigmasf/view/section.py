@@ -1,6 +1,5 @@
-"""Pictures of a plane section, or of a solid on its plane of symmetry, at true scale."""
+"""Pictures of a plane grid, or a section of a solid, at true scale."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,53 +12,35 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
 from mesh.contour import linear_parts
-from mesh.simplex import FACES, Floats, Ints, Mesh
+from mesh.simplex import Floats, Mesh
+from mesh.slicing import mesh_of
 from mesh.vtu import Grid
 from sigmasf.view.figure import SLIP, WATER, new_figure
 
 
-@dataclass(frozen=True)
-class Plane:
-    """Triangles in (x, elevation), and the cell of the grid that each belongs to."""
-
-    mesh: Mesh
-    cell: Ints
-
-    @classmethod
-    def of(cls, grid: Grid) -> "Plane":
-        zone = grid.on_cells["zone"]
-        if grid.cells.shape[1] == 6:
-            return cls(Mesh(grid.nodes[:, :2], grid.cells, zone), np.arange(len(zone)))
-        faces = grid.cells[:, np.array(FACES[3])]
-        cell, face = np.nonzero((grid.nodes[faces, 1] < grid.nodes[:, 1].min() + 1e-6).all(axis=2))
-        return cls(Mesh(grid.nodes[:, ::2], faces[cell, face], zone[cell]), cell)
-
-
 def model_figure(grid: Grid, geometry: dict[str, Any], *titles: str) -> Figure:
     """Zones, mesh, supports, and the water and loads of every phase."""
-    plane = Plane.of(grid)
+    plane = mesh_of(grid)
     figure, (axes,) = _figure(plane, 1, titles)
     materials = [zone["material"] for zone in geometry["zones"]]
     colours = {name: colormaps["Set3"](i % 12) for i, name in enumerate(dict.fromkeys(materials))}
-    filling = [colours[materials[zone - 1]] for zone in plane.mesh.zone]
-    axes.add_collection(
-        PolyCollection(list(plane.mesh.corners), facecolors=filling, ec="0.45", lw=0.25)
-    )
+    filling = [colours[materials[zone - 1]] for zone in plane.zone]
+    axes.add_collection(PolyCollection(list(plane.corners), facecolors=filling, ec="0.45", lw=0.25))
     stages = geometry["stages"].values()
-    _annotate(
+    annotate(
         axes,
         plane,
         geometry,
         {key: [x for s in stages for x in s[key]] for key in ("water_lines", "loads")},
     )
-    shown = np.unique(plane.mesh.cells[:, :3])
-    held = grid.on_nodes["held"][shown][:, [0, geometry["dimension"] - 1]].sum(axis=1)
+    shown = np.unique(plane.cells[:, :3])
+    held = (grid.on_nodes["held"][shown, :2] > 0.99).sum(axis=1)
     for count, marker, label in ((2, "^", "fixed"), (1, "o", "roller")):
         if (held == count).any():
-            points = plane.mesh.nodes[shown[held == count]].T
+            points = plane.nodes[shown[held == count]].T
             axes.plot(*points, marker, ms=4, mfc="white", mec="black", mew=0.6, label=label)
     patches = [Patch(fc=colour, ec="0.45") for colour in colours.values()]
-    _legend(figure, axes, patches, list(colours))
+    legend(figure, axes, patches, list(colours))
     return figure
 
 
@@ -67,10 +48,10 @@ def field_figure(
     grid: Grid, geometry: dict[str, Any], phase: dict[str, Any], *titles: str
 ) -> Figure:
     """Shear strain and movement: of the last step in a safety phase, else of the whole phase."""
-    plane = Plane.of(grid)
+    plane = mesh_of(grid)
     figure, (upper, lower) = _figure(plane, 2, titles)
     safety = phase["type"] == "safety"
-    strain = grid.on_cells["shear_strain_increment"][plane.cell]
+    strain = grid.on_cells["shear_strain_increment"]
     move = grid.on_nodes["displacement_increment" if safety else "displacement"]
     speed = np.linalg.norm(move, axis=1)
     if (
@@ -78,28 +59,28 @@ def field_figure(
     ):  # only the pattern has a meaning, and the few cells at a singular point would hide it
         strain, speed = strain / (np.percentile(strain, 98) or 1), speed / (speed.max() or 1)
     cells = PolyCollection(
-        list(plane.mesh.corners), array=strain, cmap="YlOrRd", ec=(0, 0, 0, 0.15), lw=0.2
+        list(plane.corners), array=strain, cmap="YlOrRd", ec=(0, 0, 0, 0.15), lw=0.2
     )
     cells.set_norm(Normalize(0, 1 if safety else strain.max() or 1))
     upper.add_collection(cells)
     label = "Shear strain in the last step\n(relative)" if safety else "Shear strain in the phase"
     figure.colorbar(cells, ax=upper, label=label, shrink=0.85, aspect=15, pad=0.02)
-    (x, y), triangles = plane.mesh.nodes.T, linear_parts(plane.mesh.cells, 2)
+    (x, y), triangles = plane.nodes.T, linear_parts(plane.cells, 2)
     levels = np.linspace(0, 1, 11) if safety else 10
     shading = lower.tricontourf(Triangulation(x, y, triangles), speed, levels=levels, cmap="YlGnBu")
     label = "Movement in the last step\n(relative)" if safety else "Displacement (m)"
     figure.colorbar(shading, ax=lower, label=label, shrink=0.85, aspect=15, pad=0.02)
-    _arrows(lower, plane, move[:, [0, geometry["dimension"] - 1]])
+    _arrows(lower, plane, move[:, :2])
     for axes in (upper, lower):
-        _annotate(axes, plane, geometry, geometry["stages"][phase["name"]])
+        annotate(axes, plane, geometry, geometry["stages"][phase["name"]])
         if line := (phase.get("mechanism") or {}).get("slip_line"):
             axes.plot(*np.array(line).T, color=SLIP, ls="--", lw=1.2, label="slip surface")
-    _legend(figure, upper, [], [])
+    legend(figure, upper, [], [])
     return figure
 
 
-def _figure(plane: Plane, count: int, titles: tuple[str, ...]) -> tuple[Figure, list[Axes]]:
-    width, height = np.ptp(plane.mesh.corners, axis=(0, 1))
+def _figure(plane: Mesh, count: int, titles: tuple[str, ...]) -> tuple[Figure, list[Axes]]:
+    width, height = np.ptp(plane.corners, axis=(0, 1))
     if count > 1 and width < 1.5 * height:
         figure = new_figure(12, float(np.clip(4.2 * height / width, 3, 7)) + 1.6, *titles)
         panels = [figure.add_subplot(1, count, n + 1) for n in range(count)]
@@ -114,16 +95,20 @@ def _figure(plane: Plane, count: int, titles: tuple[str, ...]) -> tuple[Figure, 
     return figure, panels
 
 
-def _annotate(axes: Axes, plane: Plane, geometry: dict[str, Any], stage: dict[str, Any]) -> None:
+def annotate(axes: Axes, plane: Mesh, geometry: dict[str, Any], stage: dict[str, Any]) -> None:
     """Zone outlines, water, slurry and loads; then frame the soil."""
-    mesh = plane.mesh
-    edges = mesh.faces((mesh.neighbours < 0) | (mesh.zone[mesh.neighbours] < mesh.zone[:, None]))
+    edges = plane.faces(
+        (plane.neighbours < 0) | (plane.zone[plane.neighbours] < plane.zone[:, None])
+    )
     axes.add_collection(LineCollection(list(edges.corners), colors="black", lw=0.7))
-    low, high = mesh.corners.min(axis=(0, 1)), mesh.corners.max(axis=(0, 1))
+    low, high = plane.corners.min(axis=(0, 1)), plane.corners.max(axis=(0, 1))
     arrow = 0.035 * float((high - low).max())
     for line in map(np.array, stage["water_lines"]):
         axes.plot(*line.T, color=WATER, lw=1.2, label="water line")
+        low[0], high[0] = min(low[0], line[:, 0].min()), max(high[0], line[:, 0].max())
         high[1] = max(high[1], min(line[:, 1].max(), 1.5 * high[1] - 0.5 * low[1]))
+    if phreatic := stage.get("phreatic_line"):
+        axes.plot(*np.array(phreatic).T, color=WATER, lw=1.2, ls="-.", label="phreatic line")
     if trench := geometry["trench"]:
         levels = -trench["depth"], -trench["slurry_depth"]
         axes.fill_between(
@@ -143,34 +128,34 @@ def _annotate(axes: Axes, plane: Plane, geometry: dict[str, Any], stage: dict[st
     axes.set(xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad))
 
 
-def _arrows(axes: Axes, plane: Plane, move: Floats) -> None:
+def _arrows(axes: Axes, plane: Mesh, move: Floats) -> None:
     """Arrows on a coarse grid over the soil that moves."""
-    nodes = np.unique(plane.mesh.cells)
+    nodes = np.unique(plane.cells)
     speed = np.linalg.norm(move[nodes], axis=1)
     if speed.max() == 0:
         return
     nodes = nodes[speed > 0.15 * speed.max()]
-    points = plane.mesh.nodes[nodes]
-    spacing = max(np.ptp(points, axis=0).max() / 14, np.ptp(plane.mesh.nodes[:, 0]) / 50)
+    points = plane.nodes[nodes]
+    spacing = max(np.ptp(points, axis=0).max() / 14, np.ptp(plane.nodes[:, 0]) / 50)
     offset = np.linalg.norm(points / spacing - np.round(points / spacing), axis=1)
     order = np.argsort(offset)
     _, first = np.unique(np.round(points[order] / spacing), axis=0, return_index=True)
     chosen = nodes[order[first]]
     axes.quiver(
-        *plane.mesh.nodes[chosen].T, *move[chosen].T, angles="xy", scale_units="xy",
+        *plane.nodes[chosen].T, *move[chosen].T, angles="xy", scale_units="xy",
         scale=speed.max() / (0.9 * spacing), width=0.003, color="#d55e00",
     )  # fmt: skip
 
 
-def _legend(figure: Figure, axes: Axes, handles: list[Any], labels: list[str]) -> None:
+def legend(figure: Figure, axes: Axes, handles: list[Any], labels: list[str]) -> None:
     drawn = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     if labels or drawn:
-        legend = figure.legend(
+        box = figure.legend(
             [*handles, *drawn.values()],
             [*labels, *drawn],
             loc="outside lower center",
             ncols=5,
             frameon=False,
         )
-        for text in legend.get_texts():
+        for text in box.get_texts():
             text.set_parse_math(False)

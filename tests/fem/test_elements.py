@@ -5,14 +5,13 @@ import pytest
 
 from fem.body import Body
 from fem.construction import at_rest, construct
-from fem.elements import shape_values
 from fem.ground import State
 from fem.loads import add_pressure, loading
 from fem.stage import SurfaceLoad
 from fem.stiffness import Stiffness
 from materials.reduction import Flow
 from materials.soil import Soil
-from mesh.simplex import FACES, Mesh
+from mesh.simplex import FACES, Mesh, shape_values
 from mesh.water import WaterLine
 from tests.models import BLOCK, GL1, any_mesh, ground_and_stage
 

@@ -1,0 +1,169 @@
+"""Biot's coupling: quadratic displacement, and an excess pore pressure p that is linear in a cell.
+
+    equilibrium     f + Q p − f_int(u) = 0
+    water           Qᵀ du/dt + S d(p + p_flow)/dt + H p = 0
+
+S = (1/B − 1)/K gives a sealed element Skempton's B. Time is stepped by the backward formula of
+second order. Both equations share one iteration, in which the pressure's correction takes the
+total stress as fixed; Anderson's mixing then needs only the factor of the soil's stiffness.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from fem.body import Body, Response
+from fem.elements import gauss_points, linear_gradients
+from fem.ground import Ground
+from fem.outlets import Outlets
+from fem.pores import with_middles
+from fem.stage import DAY, Stage
+from fem.system import System
+from materials.reduction import Flow
+from materials.soil import LAME, SHEAR, bulk_modulus
+from mesh.simplex import Floats
+
+
+class PoreWater:
+    """The excess pressure of a body through one phase, on the corners of the soil that holds it."""
+
+    def __init__(
+        self, ground: Ground, stage: Stage, body: Body, excess: Floats, rise: Floats
+    ) -> None:
+        """`rise` is the change of the steady pressure over the phase, as (cell, corner)."""
+        mesh, dim, soils = ground.mesh, ground.mesh.dim, [soil.water for soil in ground.soils]
+        holding = ~np.array([soil.free_draining for soil in soils])[mesh.zone] & body.active
+        self._mesh, self._cells, self._own = mesh, mesh.cells[holding], holding[body.active]
+        self._nodes, corners = np.unique(self._cells[:, : dim + 1], return_inverse=True)
+        self._corners, self._volumes = corners.reshape(-1, dim + 1), mesh.volumes[holding]
+        self._softness = np.array([1 / soil.B - 1 for soil in soils])[mesh.zone[holding]]
+        self._rise, self.seconds = rise[holding], stage.days * DAY
+        self.pressure = excess[self._nodes] if excess.size else np.zeros(len(self._nodes))
+
+        terms = np.einsum(
+            "egni,gc,e->enic", body.gradients[self._own], gauss_points(dim), body.weights[self._own]
+        )
+        rows, columns = np.broadcast_arrays(
+            body.equations[self._own][..., None], self._corners[:, None, None]
+        )
+        shape = (body.size + 1, len(self._nodes))
+        self.push = sparse.csr_array((terms.ravel(), (rows.ravel(), columns.ravel())), shape=shape)[
+            :-1
+        ]
+
+        self.free, self._flows = (
+            np.ones(len(self._nodes), dtype=bool),
+            stage.drainage == "consolidation",
+        )
+        k = np.array([soil.conductivity(dim) for soil in soils])[mesh.zone[holding]] * self._flows
+        gradients = linear_gradients(mesh.corners[holding])
+        terms = np.einsum(
+            "eai,ei,ebi,e->eab", gradients, k / stage.water_gamma, gradients, self._volumes
+        )
+        self._conductance = self._matrix(terms)
+        if self._flows:
+            outlets = Outlets.of(mesh, body.active, ground.supports, stage.seepage)
+            drains = np.append(
+                outlets.faces.nodes[outlets.open], mesh.cells[body.active & ~holding]
+            )
+            self.free = ~np.isin(self._nodes, drains)
+        self._last: tuple[float, Floats] | None = (
+            None  # the step before, and the water that it added
+        )
+
+    @property
+    def excess(self) -> Floats:
+        """On the nodes of the mesh."""
+        values = np.zeros(len(self._mesh.nodes))
+        values[self._nodes] = self.pressure
+        return with_middles(self._mesh, values, self._mesh.cells)
+
+    def coupled(self, system: System, size: float) -> "Coupled":
+        """The equations of a step that takes the share `size` of the phase."""
+        rows, count = system.soil[self._own], self._corners.shape[1]
+        lumped = np.eye(count) / count
+        mass = (np.eye(count) + 1) / (count * (count + 1))
+        stiff = (self._volumes * (1 / (rows[..., LAME] + 2 * rows[..., SHEAR])).mean(axis=1))[
+            :, None, None
+        ]
+        fluid = (self._volumes * self._softness * (1 / bulk_modulus(rows)).mean(axis=1))[
+            :, None, None
+        ]
+        # Lumping keeps the pressure from swinging beside a drain after a short time.
+        storage = self._matrix(
+            fluid * lumped + stiff * (lumped - mass) if self._flows else fluid * mass
+        )
+        squeezed = size * np.einsum(
+            "eab,eb->ea", fluid * (lumped if self._flows else mass), self._rise
+        )
+        source = np.bincount(self._corners.ravel(), squeezed.ravel(), len(self._nodes))
+        seconds, memory = size * self.seconds, np.zeros(len(source))
+        if self._last is not None:
+            ratio = size / self._last[0]
+            seconds, memory = (
+                seconds * (1 + ratio) / (1 + 2 * ratio),
+                ratio**2 / (1 + 2 * ratio) * self._last[1],
+            )
+        start = self.pressure * self.free
+        own = (storage + seconds * self._conductance)[self.free][:, self.free]
+        given = (
+            memory
+            - source
+            - storage @ (start - self.pressure)
+            - seconds * self._conductance @ start
+        )
+        guide = (own + self._matrix(stiff * mass)[self.free][:, self.free]).tocsc()
+        return Coupled(
+            system.body, system.soil, system.force + self.push @ start, system.stiffness, system.max_iterations,
+            push=self.push[:, self.free], own=own, guide=guide, given=given[self.free],
+            added=memory, drained=seconds * self._conductance,
+        )  # fmt: skip
+
+    def commit(self, step: "Coupled", size: float, move: Floats) -> None:
+        self.pressure = self.pressure * self.free
+        self.pressure[self.free] += move[step.body.size :]
+        self._last = size, step.added - step.drained @ self.pressure
+
+    def _matrix(self, terms: Floats) -> sparse.csr_array:
+        rows, columns = np.broadcast_arrays(self._corners[:, :, None], self._corners[:, None])
+        return sparse.csr_array(
+            (terms.ravel(), (rows.ravel(), columns.ravel())), shape=(len(self._nodes),) * 2
+        )
+
+
+@dataclass(kw_only=True)
+class Coupled(System):
+    """A system whose unknowns are the step's displacements, then its changes of pressure."""
+
+    push: sparse.csr_array  # Q
+    own: sparse.csr_array  # S + Δt H
+    guide: sparse.csc_array  # the same, with the water that the soil takes under a fixed stress
+    given: Floats
+    added: Floats  # the water that the step adds, but for what is `drained` by its final pressure
+    drained: sparse.csr_array
+    _factor: Any = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._factor = splu(self.guide, "MMD_AT_PLUS_A", 0.0) if len(self.given) else None
+
+    def pair(self, move: Floats) -> Floats:
+        u, p = np.split(move, [self.body.size])
+        return np.stack([move, np.append(self.stiffness.times(u), self.guide @ p)])
+
+    def respond(self, stress: Floats, step: Floats, log_msf: float, flow: Flow) -> Response:
+        return super().respond(stress, step[: self.body.size], log_msf, flow)
+
+    def residual(self, response: Response, move: Floats) -> Floats:
+        u, p = np.split(move, [self.body.size])
+        return np.append(
+            self.force + self.push @ p - response.force, self.given - u @ self.push - self.own @ p
+        )
+
+    def correction(self, residual: Floats) -> Floats:
+        forces, water = np.split(residual, [self.body.size])
+        moved = super().correction(forces)
+        water = water - moved[0] @ self.push
+        return np.hstack([moved, [self._factor.solve(water) if len(water) else water, water]])

@@ -1,0 +1,75 @@
+"""A whole phase of a structure's life: its seepage, then the soil's answer to it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem.construction import Construction, at_rest, construct
+from fem.ground import Ground, State
+from fem.seepage import FlowField, solve_seepage
+from fem.stage import Stage
+from mesh.simplex import Floats
+
+PARTS = 4  # of a phase with transient flow; within each, loads and pressures change linearly
+
+
+@dataclass(frozen=True)
+class Outcome:
+    built: Construction
+    flow: FlowField | None = None
+    flow_failed: bool = False
+
+
+def run_phase(
+    ground: Ground, start: State, stage: Stage, kind: str, report: Callable[[float], None]
+) -> Outcome:
+    """`kind` is "k0" for stresses at rest, "seepage" for flow alone, and else a loading."""
+    transient = stage.seepage is not None and stage.seepage.before is not None
+    parts = PARTS if transient and stage.least_steps >= PARTS else 1
+    state, iterations, error, flow = start, 0, 0.0, None
+    for number in range(parts):
+        part = replace(
+            stage.part(number / parts, (number + 1) / parts), least_steps=stage.least_steps // parts
+        )
+        head = state.head
+        if part.seepage is not None:
+            if (flow := solve_seepage(ground, part, state.head)) is None:
+                return Outcome(Construction("not-converged", None, iterations), flow_failed=True)
+            head, iterations = flow.head, iterations + flow.iterations
+        if kind == "k0":
+            state = at_rest(ground, part, head)
+        if kind == "seepage":
+            built = Construction("converged", replace(state, head=head), 0)
+        else:
+            built = construct(ground, state, part, report, head)
+        iterations += built.iterations
+        if built.status != "converged" or built.state is None:
+            # A later safety phase takes the loads of the whole phase, so its water must be there.
+            if built.state is not None and number + 1 < parts:
+                built = _finished_on_loan(
+                    ground, built, stage.part((number + 1) / parts, 1.0), report
+                )
+            return Outcome(replace(built, iterations=iterations), flow)
+        state, error = built.state, error + built.state.error / parts
+    if stage.filling:
+        state = replace(state, displacement=_from_placement(ground, stage, state.displacement))
+    return Outcome(Construction("converged", replace(state, error=error), iterations), flow)
+
+
+def _finished_on_loan(
+    ground: Ground, fallen: Construction, rest: Stage, report: Callable[[float], None]
+) -> Construction:
+    assert fallen.state is not None
+    flow = solve_seepage(ground, rest, fallen.state.head)
+    state = None if flow is None else construct(ground, fallen.state, rest, report, flow.head).state
+    return replace(fallen, state=state)
+
+
+def _from_placement(ground: Ground, stage: Stage, displacement: Floats) -> Floats:
+    """A gauge in the new lift feels only the part of that lift which is placed above it."""
+    mesh, (bottom, top) = ground.mesh, stage.lift
+    older = replace(stage, lift=(bottom, bottom)).cells(mesh)
+    new = ~np.isin(np.arange(len(mesh.nodes)), mesh.cells[older])
+    share = np.clip((top - mesh.nodes[:, -1]) / (top - bottom), 0, 1)
+    return np.asarray(displacement * np.where(new, share, 1.0)[:, None])

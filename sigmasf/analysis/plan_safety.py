@@ -1,0 +1,64 @@
+"""The safety phases of a model, and the soil that each leaves at full strength."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from fem.restriction import Restriction
+from fem.stage import Stage
+from sigmasf.analysis.load_cases import Requirement
+from sigmasf.analysis.planned import PlannedPhase
+from sigmasf.analysis.section_site import SectionSite
+from sigmasf.analysis.site import Site
+from sigmasf.errors import BadKey
+from sigmasf.model.schema import Model, Phase, SafetyOptions
+
+SAFETY_KEYS = list(SafetyOptions.model_fields)
+
+
+def safety_phases(
+    model: Model, site: Site, key: str, table: Phase, parent: PlannedPhase
+) -> list[PlannedPhase]:
+    """One phase, or one for each face. Its own keys override those of [safety]."""
+    own = {name: getattr(table, name) for name in SAFETY_KEYS if name in table.model_fields_set}
+    options = model.safety.model_copy(update=own)
+    places = {name: f"{key if name in own else 'safety'}.{name}" for name in SAFETY_KEYS}
+    phases = []
+    for face in ("left", "right") if options.face == "each" else (options.face,):
+        chosen = options.model_copy(update={"face": face})
+        phases.append(
+            replace(
+                parent,
+                name=f"{table.name}-{face}" if options.face == "each" else table.name,
+                type="safety",
+                key=key,
+                parent=parent,
+                safety=chosen,
+                lift=None,
+                requirement=Requirement(table.required, "the user's") if table.required else None,
+                restriction=_restriction(site, parent.stage, chosen, places),
+            )
+        )
+    return phases
+
+
+def _restriction(
+    site: Site, stage: Stage, options: SafetyOptions, places: dict[str, str]
+) -> Restriction:
+    zones = site.zones_named(places["unreduced"], options.unreduced)
+    for number, region in enumerate(options.unreduced_regions, 1):
+        if not shapely.Polygon(region).is_valid:
+            place = f"{places['unreduced_regions']}[{number}]"
+            raise BadKey(place, "crosses itself or has no area. List its points in order.")
+    between = (-np.inf, np.inf)
+    if options.face is not None:
+        if not isinstance(site, SectionSite):
+            raise BadKey(places["face"], "has no meaning for a trench. Remove it.")
+        left, right = site.section.crest(stage.active, stage.lift[1])
+        edge = site.section.bounds[:, 0]
+        if (left <= edge[0]) if options.face == "left" else (right >= edge[1]):
+            raise BadKey(places["face"], f"the model has no {options.face} face. Remove the key.")
+        between = (-np.inf, right) if options.face == "left" else (left, np.inf)
+    regions = tuple(np.array(region) for region in options.unreduced_regions)
+    return Restriction(zones, regions, options.min_depth, between)

@@ -1,0 +1,156 @@
+"""The water of each phase: its levels, its seepage, and how the soil drains in the time given."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem.stage import Levels, Seepage, Stage
+from sigmasf.analysis.section_site import SectionSite
+from sigmasf.analysis.site import Site
+from sigmasf.errors import BadKey
+from sigmasf.model import schema
+from sigmasf.model.consistency import refuse_keys
+from sigmasf.model.messages import missing
+
+TIME_STEPS = 12  # at least, in a phase of consolidation
+
+
+@dataclass(frozen=True)
+class WaterPlan:
+    """Adds the water to the stages of a model. `first` is its seepage before any phase changes it."""
+
+    model: schema.Model
+    site: Site
+    first: Seepage | None
+    drains: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, model: schema.Model, site: Site, tables: list[schema.Phase]) -> "WaterPlan":
+        asked = (
+            t.type == "seepage" or t.reservoir is not None or t.tailwater is not None
+            for t in tables
+        )
+        if "seepage" not in model.model_fields_set and not any(asked):
+            return cls(model, site, None)
+        if not isinstance(site, SectionSite):
+            raise BadKey("seepage", "is not calculated for a trench. Use trench.water_depth.")
+        if model.water.line is not None:
+            raise BadKey("water.line", "has no meaning where seepage is calculated. Remove it.")
+        table = model.seepage
+        heads = tuple(
+            (site.outline_line(f"seepage.heads[{number}].line", item.line), item.head)
+            for number, item in enumerate(table.heads, 1)
+        )
+        exits = table.exit_face and tuple(
+            site.outline_line("seepage.exit_face", line) for line in table.exit_face
+        )
+        crest = site.section.crest([True] * len(site.zones))
+        first = Seepage(
+            model.water.gamma, (None, None), sum(crest) / 2, float(site.section.bounds[0, 1]), heads,
+            exits or None, tolerance=2 * site.section.tolerance,
+        )  # fmt: skip
+        named = "drains" in table.model_fields_set
+        drains = (
+            site.zones_named("seepage.drains", table.drains)
+            if named
+            else site.zones_named("", ["drain"], needed=False)
+        )
+        plan = cls(model, site, first, drains)
+        return replace(
+            plan, first=replace(first, levels=plan.levels("seepage", table, first.levels))
+        )
+
+    def levels(self, key: str, table: schema.Phase | schema.Seepage, before: Levels) -> Levels:
+        """Left and right, from the table's reservoir and tailwater."""
+        assert isinstance(self.site, SectionSite)
+        order = ("reservoir", "tailwater")[:: 1 if self.model.seepage.upstream == "left" else -1]
+        left, right = (
+            old if getattr(table, name) is None else getattr(table, name)
+            for name, old in zip(order, before, strict=True)
+        )
+        top = self.site.section.bounds[1, 1]
+        for name in order:
+            level = getattr(table, name)
+            if (
+                level is not None
+                and level > top + 1e-9
+                and left != right
+                and np.ptp(self.site.section.ground[:, 1]) > 0
+            ):
+                raise BadKey(
+                    f"{key}.{name}",
+                    f"{level:g} is over the crest at {top:g}. Give an elevation below it.",
+                )
+        return left, right
+
+    def watered(self, key: str, table: schema.Phase, stage: Stage, parent: Stage | None) -> Stage:
+        """The stage at the end of a phase."""
+        stage = replace(stage, water_gamma=self.model.water.gamma, days=table.days or 0.0)
+        if self.first is None:
+            refuse_keys(table, key, ["rate", "drains"], "without seepage")
+        else:
+            stage = self._seeping(key, table, stage, parent.seepage if parent else None)
+        if table.type in ("undrained", "consolidation"):
+            if all(zone.soil.water.free_draining for zone in self.site.zones):
+                raise BadKey(
+                    f"{key}.type", "has no effect, as all soil is free_draining. Use 'plastic'."
+                )
+            stage = replace(
+                stage, drainage="undrained" if table.type == "undrained" else "consolidation"
+            )
+        transient = stage.seepage is not None and stage.seepage.before is not None
+        if table.type == "consolidation":
+            if not stage.days:
+                raise BadKey(
+                    f"{key}.days",
+                    "is missing. Give the phase's duration, or a rate for the reservoir.",
+                )
+            self._require_k(stage, draining=False)
+        elif table.type not in ("plastic", "seepage") or not transient:
+            refuse_keys(
+                table,
+                key,
+                ["days", "rate"],
+                "where neither consolidation nor a change of seepage takes time",
+            )
+        return replace(stage, least_steps=max(table.steps, TIME_STEPS if stage.days else 1))
+
+    def _seeping(
+        self, key: str, table: schema.Phase, stage: Stage, parent: Seepage | None
+    ) -> Stage:
+        assert self.first is not None
+        refuse_keys(table, key, ["water_line"], "where seepage is calculated")
+        self._require_k(stage, draining=True)
+        old = parent or self.first
+        if table.drains == "failed" and not self.drains:
+            raise BadKey(f"{key}.drains", "has no drain to fail. Name its zones in seepage.drains.")
+        clogged = {None: old.clogged, "failed": self.drains, "working": ()}[table.drains]
+        seepage, days = (
+            replace(old, levels=self.levels(key, table, old.levels), clogged=clogged, before=None),
+            stage.days,
+        )
+        if table.rate is not None:
+            refuse_keys(table, key, ["days"], "beside a rate")
+            side = int(self.model.seepage.upstream == "right")
+            start, end = (
+                old.floor if level is None else level
+                for level in (old.levels[side], seepage.levels[side])
+            )
+            if start == end:
+                raise BadKey(
+                    f"{key}.rate",
+                    "has no meaning, as the reservoir stays level. Give its new level.",
+                )
+            days = abs(end - start) / table.rate
+        changing = old.before is not None or (old.levels, old.clogged) != (seepage.levels, clogged)
+        if days and parent is not None and changing:
+            seepage = replace(seepage, before=old.levels)
+        own = [zone.dry or zone.water or zone.soil.ru is not None for zone in self.site.zones]
+        seeping = tuple(index for index, given in enumerate(own) if not given)
+        return replace(stage, seepage=seepage, pond=seepage.pond, seeping=seeping, days=days)
+
+    def _require_k(self, stage: Stage, draining: bool) -> None:
+        for zone, active in zip(self.site.zones, stage.active, strict=True):
+            water = zone.soil.water
+            if active and water.k is None and (draining or not water.free_draining):
+                raise missing(("materials", zone.material, "k"))

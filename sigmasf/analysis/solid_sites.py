@@ -1,0 +1,99 @@
+"""Sites that are described like a section, but meshed otherwise: in a valley, or by another program."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from fem.stage import Stage
+from mesh.foreign import read_mesh
+from mesh.section import SNAP, Section
+from mesh.simplex import Mesh
+from mesh.sizing import CELL_VOLUME, SizeField
+from mesh.valley import Valley, mesh_valley
+from sigmasf.analysis.section_site import SectionSite
+from sigmasf.errors import BadKey
+from sigmasf.model import schema
+
+VALLEY_CELLS = 3000  # from its volume alone; zones and lifts add as many again
+STEEPEST = 30.0  # rise of a valley's wall for each metre
+
+
+class ValleySite(SectionSite):
+    """The section swept along y, down to the rigid rock of the valley's profile."""
+
+    def __init__(self, model: schema.Model, table: schema.Valley) -> None:
+        super().__init__(model)
+        self.valley = _valley(table, self.section)
+        self.section_y = self.valley.deepest
+        mirrored = self.valley.is_symmetric if table.half is None else table.half
+        if mirrored and not self.valley.is_symmetric:
+            raise BadKey("valley.half", "needs a profile that is its own mirror image. Remove it.")
+        if mirrored:
+            self.valley = self.valley.half()
+        if model.supports.base != "fixed" and np.ptp(self.valley.profile[:, 1]) > 0:
+            raise BadKey(
+                "supports.base", 'must be "fixed" in a valley with sloping walls. Remove it.'
+            )
+        self._volume = self.valley.volume(self.section)
+        self.dim = 3
+        self.size = model.mesh.size or (self._volume / (VALLEY_CELLS * CELL_VOLUME[3])) ** (1 / 3)
+        self.supports = replace(self.supports, ends=table.ends, mirrored=mirrored)
+
+    def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
+        return mesh_valley(self.section, self.valley, self.size, self.lines(stage), sizes)
+
+    def lowest(self, elevation: float) -> float:
+        return max(elevation, float(self.valley.profile[:, 1].min()))
+
+    def expected_cells(self) -> float:
+        return self._volume / (CELL_VOLUME[3] * self.size**3)
+
+
+def _valley(table: schema.Valley, section: Section) -> Valley:
+    profile = np.array(table.profile)
+    profile = profile if profile[0, 0] <= profile[-1, 0] else profile[::-1]
+    while (
+        len(profile) > 2 and profile[0, 0] == profile[1, 0]
+    ):  # an upright end is an end like any other
+        profile = profile[1:]
+    while len(profile) > 2 and profile[-1, 0] == profile[-2, 0]:
+        profile = profile[:-1]
+    run, rise = np.diff(profile, axis=0).T
+    if (steep := np.flatnonzero(STEEPEST * run <= np.abs(rise))).size:
+        y, z = profile[steep[0] + 1]
+        raise BadKey(
+            "valley.profile",
+            f"is upright or turns back at ({y:g}, {z:g}). List (y, elevation) from bank to bank.",
+        )
+    if profile[:, 1].min() >= section.bounds[1, 1] - 1:
+        raise BadKey(
+            "valley.profile",
+            f"lies above the section, whose top is at {section.bounds[1, 1]:g}. Give elevations.",
+        )
+    return Valley(profile)
+
+
+class MeshedSite(SectionSite):
+    """A mesh from a file. Its edges cannot be made to follow water lines or lifts."""
+
+    remeshes = False
+
+    def __init__(self, model: schema.Model, path: Path) -> None:
+        foreign = read_mesh(path)
+        self._mesh = foreign.mesh
+        shadows = [foreign.shadow(zone) for zone in range(len(foreign.groups))]
+        if len(shapely.get_parts(shapely.union_all(shadows))) > 1:
+            raise BadKey("mesh.file", "has parts that share no face. Mesh its zones together.")
+        super().__init__(model, Section(tuple(shadows), np.zeros(2), SNAP))
+        self.dim, self.size = self._mesh.dim, float(np.median(self._mesh.sizes))
+        if self.dim == 3:
+            self.section_y = float(np.average(self._mesh.centres[:, 1], weights=self._mesh.volumes))
+            self.supports = replace(self.supports, ends=model.supports.ends, mirrored=False)
+
+    def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
+        return self._mesh
+
+    def expected_cells(self) -> float:
+        return len(self._mesh.cells)

@@ -1,0 +1,39 @@
+"""Every key of the model file. A description doubles as the mend in an error message."""
+
+from sigmasf.model.schema.dams import Dam, Drawing, Gauge, LoadCases, Seepage, Valley
+from sigmasf.model.schema.keys import Line, Table
+from sigmasf.model.schema.model import (
+    FORMAT,
+    Layer,
+    Load,
+    Model,
+    Phase,
+    SafetyOptions,
+    Supports,
+    Trench,
+    Zone,
+)
+from sigmasf.model.schema.soils import Material, Spt, TrenchLog
+
+__all__ = [
+    "FORMAT",
+    "Dam",
+    "Drawing",
+    "Gauge",
+    "Layer",
+    "Line",
+    "Load",
+    "LoadCases",
+    "Material",
+    "Model",
+    "Phase",
+    "SafetyOptions",
+    "Seepage",
+    "Spt",
+    "Supports",
+    "Table",
+    "Trench",
+    "TrenchLog",
+    "Valley",
+    "Zone",
+]

@@ -1,0 +1,159 @@
+"""The keys of the ground, its loads and its phases, and the file as a whole."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator
+
+from sigmasf.model.schema.dams import Dam, Drawing, Gauge, LoadCases, Seepage, Valley
+from sigmasf.model.schema.keys import (
+    FACTOR,
+    LEVEL,
+    LINE,
+    Coordinate,
+    Force,
+    Line,
+    Names,
+    Point,
+    Polygon,
+    Sides,
+    Support,
+    Table,
+    key,
+    listed,
+)
+from sigmasf.model.schema.soils import Material, TrenchLog
+
+FORMAT = 1
+
+
+class Zone(Table):
+    material: str = key("the name of one of the [materials]")
+    polygon: Polygon = key("three or more points in m, such as [[0, 0], [32, 0], [12, 10]]")
+    name: str | None = key("a name in quotes, for phases to refer to", None)
+    size: float | None = key("the element size in this zone, in m", None, ge=1e-6, le=1e6)
+    dry: bool = key("true or false", False)
+    water_line: Line | None = key(LINE, None)
+
+
+class Water(Table):
+    gamma: float = key("the unit weight of water in kN/m³, such as 9.81", 9.81, gt=0, le=50)
+    line: Line | None = key(LINE, None)
+
+
+class Load(Table):
+    name: str | None = key("a name in quotes, for phases to refer to", None)
+    line: Line | None = key(LINE, None)
+    q: Annotated[list[Force], BeforeValidator(listed)] | None = key(
+        "the downward load in kPa: one number, or one for each point of the line", None
+    )
+    at: Point | None = key("the point of the ground that is loaded, such as [8, 10]", None)
+    force: Force | None = key("the downward force in kN per metre run", None)
+    force_x: Force = key("the force towards +x in kN per metre run", 0.0)
+    width: float = key("the width in m over which the force is spread", 1.0, ge=0.05)
+
+
+class Seismic(Table):
+    kh: float = key("a fraction of g, positive towards +x, such as -0.15", 0.0, gt=-2, lt=2)
+    kv: float = key("a fraction of g, positive upwards, such as 0.05", 0.0, gt=-1, lt=1)
+
+
+class SupportLine(Table):
+    line: Line = key(LINE)
+    fix: Literal["x", "y", "xy", "none"] = key("the directions that are held")
+
+
+class Supports(Table):
+    base: Support = key("the support of the base", "fixed")
+    left: Support = key("the support of the left side", "roller")
+    right: Support = key("the support of the right side", "roller")
+    ends: Support = key("the support of the two ends of a 3D mesh", "fixed")
+    lines: list[SupportLine] = key("[[supports.lines]] tables", [])
+    drained: Sides = key('sides that let water through, such as ["base"]', [])
+    sealed: Sides = key('sides that hold water back, such as ["right"]', [])
+
+
+class Layer(Table):
+    material: str = key("the name of one of the [materials]")
+    thickness: float | None = key("the thickness in m, 0.01 or more", None, ge=0.01)
+
+
+class Trench(Table):
+    depth: float = key("the depth in m, from 0.1 to 500", ge=0.1, le=500)
+    length: float | None = key("the panel's length in m, or none for plane strain", None, ge=0.1)
+    width: float = key("the width in m, such as 0.8", ge=0.05, le=500)
+    slurry_gamma: float = key("the slurry's unit weight in kN/m³, such as 10.5", ge=0, le=50)
+    slurry_depth: float = key(
+        "the slurry level in m below the ground, 0 or more: slurry cannot stand above it", 0.0, ge=0
+    )
+    water_depth: float | None = key(
+        "the water table in m below the ground, 0 or more, or none for dry ground", None, ge=0
+    )
+    surcharge: float = key("the load on the ground in kPa, 0 or more", 0.0, ge=0, le=1e7)
+    margin: float | None = key("the ground modelled behind the wall, in m", None, ge=0.1, le=1e4)
+    layers: list[Layer] = key("one or more [[trench.layers]] tables, from the top", [])
+    log: TrenchLog | None = key("a [trench.log] table", None)
+
+
+class MeshOptions(Table):
+    size: float | None = key("the element size in m, above 0", None, ge=1e-6, le=1e6)
+    adapt: int | None = key("the passes of refinement, a whole number to 8", None, ge=0, le=8)
+    file: str | None = key('the path of a mesh, such as "dam.msh"', None)
+    groups: dict[str, str] = key('the material of each group, such as { "1" = "clay" }', {})
+
+
+class SafetyOptions(Table):
+    flow: Literal["direct", "davis", "associated", "all"] = key("the flow rule", "all")
+    face: Literal["left", "right", "each"] | None = key("the face to examine", None)
+    min_depth: float = key("the depth in m to which soil is not reduced", 0.0, ge=0)
+    unreduced: Names = key('names of zones or materials, such as ["shell"]', [])
+    unreduced_regions: list[Polygon] = key("a list of polygons, each of three or more points", [])
+    max_msf: float = key("the highest ΣMsf to try, from 1.1 to 100", 20.0, ge=1.1, le=100)
+
+
+class Safety(SafetyOptions):
+    max_iterations: int = key("the iterations allowed in a step, 1 or more", 400, ge=1, le=100_000)
+
+
+class Phase(SafetyOptions):
+    name: str = key("a name in quotes", min_length=1, max_length=100)
+    type: Literal["gravity", "k0", "plastic", "undrained", "consolidation", "seepage", "safety"] = (
+        key("the kind of phase")
+    )
+    start_from: str | None = key("the name of an earlier phase", None)
+    activate: Names = key('names of zones or loads, or "seismic"', [])
+    deactivate: Names = key('names of zones or loads, or "seismic"', [])
+    water_line: Line | None = key(LINE, None)
+    reset_displacement: bool = key("true or false", False)
+    steps: int = key("the least number of load steps, to 1000", 1, ge=1, le=1000)
+    lifts: int | None = key("the number of equal lifts, to 200", None, ge=1, le=200)
+    days: float | None = key("the duration in days, above 0", None, gt=0, le=1e9)
+    reservoir: Coordinate | None = key(LEVEL, None)
+    tailwater: Coordinate | None = key(LEVEL, None)
+    rate: float | None = key(
+        "the reservoir's rise or fall in m a day, above 0", None, ge=1e-9, le=1e9
+    )
+    drains: Literal["working", "failed"] | None = key("the state of the drains", None)
+    kh: float | None = key("a fraction of g, positive towards +x", None, gt=-2, lt=2)
+    required: float | None = key(FACTOR, None, ge=1, le=10)
+
+
+class Model(Table):
+    format: int = key(f"format = {FORMAT} as the first line", ge=1, le=FORMAT)
+    title: str = key("a title in quotes", "")
+    materials: dict[str, Material] = key("a table such as [materials.sand]", {})
+    zones: list[Zone] = key("[[zones]] tables, with double brackets", [])
+    trench: Trench | None = key("a [trench] table", None)
+    dam: Dam | None = key("a [dam] table", None)
+    drawing: Drawing | None = key("a [drawing] table", None)
+    valley: Valley | None = key("a [valley] table", None)
+    seepage: Seepage = key("a [seepage] table", Seepage.model_construct())
+    load_cases: LoadCases | None = key("a [load_cases] table", None)
+    core: Names = key('the names of the zones or materials of the core, such as ["clay"]', [])
+    gauges: list[Gauge] = key("[[gauges]] tables, with double brackets", [], max_length=500)
+    water: Water = key("a [water] table", Water.model_construct())
+    loads: list[Load] = key("[[loads]] tables, with double brackets", [])
+    seismic: Seismic | None = key("a [seismic] table", None)
+    supports: Supports = key("a [supports] table", Supports.model_construct())
+    mesh: MeshOptions = key("a [mesh] table", MeshOptions.model_construct())
+    safety: Safety = key("a [safety] table", Safety.model_construct())
+    phases: list[Phase] = key("[[phases]] tables, with double brackets", [], max_length=500)

@@ -1,0 +1,81 @@
+"""The keys of a material."""
+
+from typing import Literal
+
+from sigmasf.model.schema.keys import (
+    LOG,
+    Coordinate,
+    Table,
+    key,
+)
+
+
+class Correlations(Table):
+    borehole: str | None = key("the name of a borehole in the file, in quotes", None)
+    sheet: str | None = key("the name of a worksheet in the file, in quotes", None)
+    energy: float | None = key("the hammer's energy ratio in %, such as 60", None, ge=20, le=100)
+    phi: Literal["peck", "schmertmann"] = key("the correlation for φ", "peck")
+    cu: Literal["terzaghi-peck", "stroud", "djoenaidi"] = key(
+        "the correlation for cu", "terzaghi-peck"
+    )
+    PI: float | None = key("the plasticity index in %, for Stroud's cu", None, ge=1, le=300)
+    Eu_ratio: float = key("Eu/cu, usually from 200 to 1200", 200.0, ge=10, le=1e4)
+    water_depth: float | None = key("the depth of the water in the borehole, in m", None, ge=0)
+
+
+class Spt(Correlations):
+    soil: Literal["sand", "silty-sand", "overconsolidated-sand", "clay"] | None = key(
+        '"sand", "silty-sand", "overconsolidated-sand" or "clay"', None
+    )
+    N: float | None = key("the blow count, or a log as file", None, ge=0, le=300)
+    file: str | None = key(LOG, None)
+    ground: Coordinate | None = key("the elevation in m of the top of the borehole", None)
+    f2: float | None = key("Stroud's Eoed/N60 in MPa, such as 0.45", None, ge=0.01, le=20)
+
+
+class TrenchLog(Correlations):
+    file: str = key(LOG)
+    gamma: float | None = key("the unit weight in kN/m³ where the log has none", None, gt=0, le=50)
+    gamma_sat: float | None = key("the saturated unit weight in kN/m³", None, gt=0, le=50)
+
+
+class Material(Table):
+    model: Literal["mohr-coulomb", "duncan-chang", "elastic"] = key(
+        "the soil model", "mohr-coulomb"
+    )
+    gamma: float | None = key("the unit weight in kN/m³, such as 19", None, ge=0, le=200)
+    gamma_sat: float | None = key("the saturated unit weight in kN/m³", None, ge=0, le=200)
+    E: float | None = key("Young's modulus in kPa, such as 30000", None, ge=1e-3, le=1e12)
+    nu: float | None = key("Poisson's ratio, from 0 to 0.499, such as 0.3", None, ge=0, le=0.499)
+    c: float | None = key("the cohesion in kPa, 0 or more", None, ge=0, le=1e9)
+    phi: float | None = key("the friction angle in degrees, from 0 to 80", None, ge=0, le=80)
+    psi: float = key("the dilatancy angle in degrees, from 0 to phi", 0.0, ge=0, le=80)
+    tension_cutoff: bool = key("true or false", True)
+    tensile_strength: float = key("the tensile strength in kPa, 0 or more", 0.0, ge=0)
+    c_gradient: float = key("the rise of c in kPa per metre of depth, 0 or more", 0.0, ge=0, le=1e6)
+    c_level: Coordinate | None = key("the elevation in m below which c rises", None)
+    ru: float | None = key("the pore-pressure ratio, from 0 to below 1", None, ge=0, lt=1)
+    K0: float | None = key("the ratio of horizontal to vertical stress at rest", None, gt=0, le=10)
+    K: float | None = key("the modulus number, Ei/pa at σ3 = pa, such as 500", None, ge=1, le=1e6)
+    n: float | None = key("the modulus exponent, from 0 to 1.2", None, ge=0, le=1.2)
+    Rf: float | None = key("the failure ratio, from 0 to 0.98, such as 0.8", None, ge=0, le=0.98)
+    Kur: float | None = key("the unloading modulus number, K or more", None, ge=1, le=1e7)
+    Kb: float | None = key("the bulk modulus number, such as 300; or else nu", None, ge=1, le=1e6)
+    m: float | None = key("the bulk modulus exponent, from -0.5 to 1.2", None, ge=-0.5, le=1.2)
+    delta_phi: float = key("the fall of phi in degrees for tenfold σ3, to 25", 0.0, ge=0, le=25)
+    sigma3_min: float | None = key("the least σ3 for stiffness, in kPa", None, ge=0.1, le=1000)
+    k: float | None = key("the permeability in m/s, such as 1e-7", None, ge=1e-16, le=100)
+    k_vertical: float | None = key("the vertical permeability in m/s", None, ge=1e-16, le=100)
+    vg_alpha: float | None = key("van Genuchten's α in 1/m, such as 0.5", None, ge=1e-3, le=100)
+    vg_n: float | None = key("van Genuchten's n, from 1.05 to 12", None, ge=1.05, le=12)
+    specific_yield: float = key("the share of volume that can drain, to 0.6", 0.3, ge=1e-3, le=0.6)
+    B: float = key("Skempton's B, from 0.01 to 1", 1.0, ge=0.01, le=1)
+    free_draining: bool = key("true or false", False)
+    spt: Spt | None = key('a table such as spt = { N = 20, soil = "sand" }', None)
+
+    @property
+    def soil_keys(self) -> list[str]:
+        """Those of E, nu, c and phi that its model needs, typed or from blow counts."""
+        if self.model == "duncan-chang":
+            return ["c", "phi"] if self.Kb else ["c", "phi", "nu"]
+        return ["E", "nu"] if self.model == "elastic" else ["c", "phi", "E", "nu"]

@@ -1,0 +1,148 @@
+"""Values at any point or along any line, from a results folder alone."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fem.elements import at_corners
+from fem.measures import principal_stresses, strength_measures
+from mesh.locate import inside, locate
+from mesh.simplex import Floats, shape_values
+from mesh.slicing import mesh_of
+from mesh.vtu import in_space, read_vtu
+from sigmasf.errors import InputError
+from sigmasf.model.messages import suggestion
+from sigmasf.model.schema import Gauge
+from sigmasf.results.reader import Results
+from sigmasf.text import inert
+
+ALONG = 50  # intervals of a line
+COLUMNS = (
+    "settlement (m)", "movement x (m)", "movement along the axis (m)", "pore pressure (kPa)",
+    "excess pore pressure (kPa)", "vertical effective stress (kPa)", "sigma1 (kPa)", "sigma3 (kPa)",
+    "stress level", "local safety",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A gauge if it has one point, and else a line through its points."""
+
+    name: str
+    points: Sequence[Sequence[float]]
+
+    @classmethod
+    def of(cls, gauge: Gauge) -> "Probe":
+        return cls(gauge.name, gauge.line or [gauge.at or []])
+
+    def stations(self) -> tuple[Floats, Floats]:
+        """The distance along it, and the place, of each reading."""
+        points = np.array(self.points, dtype=float)
+        corners = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+        along = np.linspace(0, corners[-1], ALONG + 1 if len(points) > 1 else 1)
+        return along, np.column_stack([np.interp(along, corners, axis) for axis in points.T])
+
+
+def in_model(geometry: dict[str, Any], points: Floats) -> Floats:
+    """Points in the mesh's coordinates. In 3D, (x, elevation) lies in the main section."""
+    if points.shape[1] < geometry["dimension"]:
+        return np.insert(points, 1, geometry.get("section_y") or 0.0, axis=1)
+    if geometry.get("mirrored"):
+        points = points.copy()
+        points[:, 1] = geometry["section_y"] + np.abs(points[:, 1] - geometry["section_y"])
+    return points
+
+
+def values_at(results: Results, phase: dict[str, Any], points: Floats) -> Floats:
+    """A row of COLUMNS for each point; NaN where the phase has no soil."""
+    grid = read_vtu(results.folder / phase["files"]["fields"])
+    mesh, geometry = mesh_of(grid), results.summary["geometry"]
+    placed = in_model(geometry, points)
+    cells, at = locate(mesh, placed, np.ones(len(mesh.cells), dtype=bool))
+    outside, at = at.min(axis=1) < -1e-3, inside(at)
+    moved = np.einsum(
+        "pn,pni->pi", shape_values(at), grid.on_nodes["displacement"][mesh.cells[cells]]
+    )
+    samples = grid.on_cells["at_points"][cells].reshape(len(cells), mesh.dim + 1, -1)
+    linear = np.einsum("pc,pci->pi", at, at_corners(samples))
+    principal = principal_stresses(linear[:, :6])
+    axial = (
+        moved[:, 1]
+        * (mesh.dim == 3)
+        * (np.where(placed[:, 1] == points[:, 1], 1, -1) if points.shape[1] == 3 else 1)
+    )
+    columns = [
+        -moved[:, mesh.dim - 1],
+        moved[:, 0],
+        axial,
+        linear[:, 6],
+        linear[:, 7],
+        linear[:, mesh.dim - 1],
+    ]
+    columns += [
+        principal[:, 0],
+        principal[:, 2],
+        *strength_measures(principal, *grid.on_cells["strength"][cells].T),
+    ]
+    return np.where(outside[:, None], np.nan, np.column_stack(columns))
+
+
+def probe_table(results: Results, probes: Sequence[Probe], phase: str | None = None) -> str:
+    """CSV text with a row for each reading of each probe, in every phase that is in equilibrium."""
+    text = io.StringIO()
+    place = ["x (m)", "y (m)", "elevation (m)"]
+    rows = [
+        ["gauge", "phase", "day", "distance (m)", *place, *COLUMNS],
+        *_rows(results, probes, phase),
+    ]
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def probed(results: Results, places: list[str], phase: str | None) -> str:
+    """The table for points typed on the command line."""
+    dimension = results.summary.get("geometry", {}).get("dimension", 0)
+    try:
+        points = np.array([[float(x) for x in place.split(",")] for place in places])
+    except ValueError:
+        points = np.empty((0, 0))
+    if not 2 <= points.shape[1] <= dimension or not (np.abs(points) < 1e9).all():
+        raise InputError(
+            f"--at {' '.join(places)}: is not a place in this model. Give points alike, as in --at 0,50."
+        )
+    names = [entry["name"] for entry in results.summary["phases"] if entry["status"] == "converged"]
+    if phase is not None and phase not in names:
+        raise InputError(
+            f"--phase: '{phase}' is not a phase in equilibrium. {suggestion(phase, names)}"
+        )
+    table = probe_table(results, [Probe("probe", points.tolist())], phase)
+    if table.count("\n") == 1:
+        raise InputError(f"--at {' '.join(places)}: lies outside the soil. Move it into the model.")
+    return table
+
+
+def _rows(results: Results, probes: Sequence[Probe], only: str | None) -> Iterator[list[str]]:
+    geometry = results.summary["geometry"]
+    stations = [probe.stations() for probe in probes]
+    points = np.vstack(
+        [p if p.shape[1] == geometry["dimension"] else in_model(geometry, p) for _, p in stations]
+    )
+    names = [probe.name for probe, (along, _) in zip(probes, stations, strict=True) for _ in along]
+    shown = points if points.shape[1] == 3 else in_space(points)[:, [0, 2, 1]]
+    places = np.column_stack([np.concatenate([along for along, _ in stations]), shown])
+    for phase in results.summary["phases"]:
+        if phase["status"] == "converged" and only in (None, phase["name"]):
+            for name, place, values in zip(
+                names, places, values_at(results, phase, points), strict=True
+            ):
+                if not np.isnan(values[0]):
+                    numbers = [
+                        f"{phase['day']:.6g}",
+                        *(f"{x:.3f}" for x in place),
+                        *(f"{x + 0.0:.5g}" for x in np.round(values, 7)),
+                    ]
+                    yield [inert(name), inert(phase["name"]), *numbers]
