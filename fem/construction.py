@@ -136,11 +136,12 @@ def _carry_in_increments(
         if max(map(np.linalg.norm, (imbalance, held))) <= 1e-9 * np.linalg.norm(system.force):
             return advanced(target, body, response, still)
         system.soil = secant_rows(rows, laws, stress, 1.02 * stress, peak)[0]  # expect more load
-        system.stiffness.follow(system.soil)
+        system.stiffness.follow(system.soil, now=True)
         load = max(length(system.correction(imbalance)), 0.1 * parent.load)
         load = max(load, 0.1 * length(system.correction(held))) if held.any() else load
         soil = Incremental(system, laws, response.stress, peak, math.log(msf), rule, water)
         if carried := soil.apply(imbalance, LOAD_TOLERANCE * load, stage.least_steps):
+            system.stiffness.follow(system.soil, now=msf < 1)  # taking back a loan needs it true
             peaks = np.zeros_like(parent.peak)
             peaks[body.active] = soil.peak
             loaded = replace(target, peak=peaks, msf=msf, load=load, travel=0.0, error=soil.error)

@@ -15,14 +15,17 @@ from fem.consolidation import Coupled, PoreWater
 from fem.equilibrium import find_equilibrium, iterate_elastically
 from fem.system import Control, System, Tolerance
 from materials.reduction import Flow
-from materials.soil import elastic_work, secant_rows
+from materials.soil import elastic_work, secant_rows, towards
 from mesh.simplex import Floats
 
-FIRST_STEP, LEAST_STEP = 0.25, 1 / 64  # of the phase
-# Of a step's strain, weighted by work: its error point by point, and in sum.
-SCATTER, BIAS = 0.03, 0.003
+FIRST_STEP, LEAST_STEP = 0.125, 1 / 64  # of the phase
+# Of a step's strain, weighted by work: the error aimed at point by point, and in sum. A step
+# with over three times as much has not settled.
+SCATTER, BIAS = 0.01, 0.001
 BEND = 0.2  # change of the stress rate from one step to the next
+DRIFT = 0.06  # change of the compliance from one step to the next
 SWEEPS = 6
+SETTLING = 0.1  # moduli that do not settle in so short a step will not in a shorter one
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,11 @@ class Incremental:
         if self.water is not None:
             rate = np.zeros(system.body.size + self.water.free.sum())
         stress_rate: Floats | None = None
-        done, size = 0.0, min(FIRST_STEP, (0.5 if self.water else 1) / least_steps)
+        last: Floats | None = None  # the moduli of the step before
+        done, size = (
+            0.0,
+            min(FIRST_STEP if least_steps < 3 else 1.0, (0.5 if self.water else 1) / least_steps),
+        )
         try:
             while True:
                 size = 1 - done if done + 1.001 * size > 1 else size
@@ -71,9 +78,16 @@ class Incremental:
                 bend = (
                     0.0 if step is None or expected is None else self._bend(step, expected, first)
                 )
-                if step is None or (not shortest and (not step.settled or bend > 2 * BEND)):
+                restless = step is not None and not step.settled and size > SETTLING
+                if step is None or restless or (not shortest and bend > 2 * BEND):
                     size /= 4 if step is None else 2
                     continue
+                longest = 1 / least_steps
+                if last is None:
+                    longest = min(longest, size if least_steps < 3 else 2 * size)
+                elif least_steps < 3:  # else the steps are short enough
+                    longest = min(longest, max(size * DRIFT / self._drift(step, last), SETTLING))
+                last = step.rows
                 rate, stress_rate = step.move / size, (step.response.stress - self.stress) / size
                 self.stress, self.peak = step.response.stress, step.peak
                 self.error, moved = self.error + size * step.error, moved + step.move[: len(moved)]
@@ -81,7 +95,7 @@ class Incremental:
                     self.water.commit(step.system, size, step.move)
                 if (done := done + size) > 1 - 1e-12:
                     return step.response, moved
-                size = min(max(size * BEND / max(bend, BEND / 2), LEAST_STEP), 1 / least_steps)
+                size = min(max(size * BEND / max(bend, BEND / 2), LEAST_STEP), longest)
         finally:
             system.force = full
 
@@ -91,7 +105,7 @@ class Incremental:
         """One step from guesses of its movement and change of stress."""
         step, tolerance = None, Tolerance(limit, corner=30 * limit)
         rows = self.system.soil if change is None else self._secants(self.stress + change)[0]
-        torn, before = np.zeros(self.peak.shape, dtype=bool), np.zeros(self.peak.shape)
+        trust, before = np.ones(self.peak.shape), np.zeros(self.peak.shape)
         for _ in range(SWEEPS):
             system = self.system
             system.soil = rows
@@ -102,6 +116,8 @@ class Incremental:
             control = Control.constant(self.log_msf)
             found = solve(system, self.stress, system.pair(move), control, self.flow, tolerance)
             self.system.iterations += system.iterations if self.water else 0
+            if found is None and system.stiffness.follow(rows, now=True):
+                continue
             if found is None:
                 return step
             move, change = found.move[0], found.response.stress - self.stress
@@ -109,14 +125,14 @@ class Incremental:
             used = self._work(rows, change)
             whole = max(float(used.sum()), (3 * limit) ** 2)  # less is the iteration's own noise
             wrong = (self._work(asked, change) - used) / whole
-            # A point that asks for Et under Eur, and for Eur under Et, lies between the two.
-            torn |= wrong * before < 0
-            error, before = float(np.abs(wrong[~torn]).sum() + np.abs(wrong[torn]).sum() / 2), wrong
-            settled = bool(error <= SCATTER and abs(wrong[~torn].sum()) <= BIAS)
-            step = Increment(system, found.response, move.copy(), asked, peak, error, settled)
-            if settled:
+            # A point that asks for Et under Eur, and for Eur under Et, lies between: close in on it.
+            trust, before = np.where(wrong * before < 0, trust / 2, trust), wrong
+            error = float(np.abs(trust * wrong).sum())
+            worst = max(error / SCATTER, abs(float(wrong[trust == 1].sum())) / BIAS)
+            step = Increment(system, found.response, move.copy(), asked, peak, error, worst <= 3)
+            if worst <= 1:
                 break
-            rows = np.where(torn[..., None], _between(rows, asked), asked)
+            rows = towards(rows, asked, trust)
             # Aim at the same stress: the same movement could crush soil that has stiffened.
             move[: system.body.size] *= min(self._work(rows, change).sum() / used.sum(), 2.0)
         return step
@@ -127,16 +143,15 @@ class Incremental:
     def _work(self, rows: Floats, change: Floats) -> Floats:
         return np.asarray(elastic_work(rows, change) * self.system.body.weights[:, None])
 
+    def _drift(self, step: Increment, last: Floats) -> float:
+        """The share by which the moduli of the step before would have got this one's strain wrong."""
+        change = step.response.stress - self.stress
+        work = self._work(step.rows, change)
+        return float(np.abs(self._work(last, change) - work).sum() / (work.sum() or 1.0)) + 1e-9
+
     def _bend(self, step: Increment, expected: Floats, first: Floats) -> float:
         """Relative to the step's change of stress, or to a share of the phase's if that is more."""
         change = step.response.stress - self.stress
         parts = (change - expected, change, 0.2 * (self.stress - first))
         off, *wholes = (self._work(step.rows, part).sum() for part in parts)
         return math.sqrt(off / max(wholes)) if max(wholes) else 0.0
-
-
-def _between(rows: Floats, others: Floats) -> Floats:
-    """The geometric mean wherever two sets of parameters differ."""
-    differ, rows = rows != others, rows.copy()
-    rows[differ] = np.sqrt(np.maximum(rows[differ] * others[differ], 0.0))
-    return rows

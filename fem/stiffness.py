@@ -13,7 +13,8 @@ from materials.reduction import Flow
 from materials.soil import LAME, SHEAR
 from mesh.simplex import Floats, Ints
 
-STALE = {2: 0.4, 3: 0.8}  # drift of ln G, by dimension: a solid is dearer to factorise
+STALE = 0.4  # drift of ln G
+SOLVES = {2: 3, 3: 30}  # by dimension
 
 
 class Stiffness:
@@ -21,7 +22,7 @@ class Stiffness:
 
     def __init__(self, body: Body, soil: Floats) -> None:
         self.body, self.soil = body, soil
-        self._factorised = False
+        self._factorised, self._solves = False, 0
 
     def solve(self, load: Floats) -> Floats:
         """K⁻¹ load, with the elastic K."""
@@ -30,20 +31,21 @@ class Stiffness:
                 "the stiffness matrix is singular. Look for stiffnesses that differ by a factor "
                 "of a billion, and for zones that are slivers."
             )
-        self._factorised = True
+        self._factorised, self._solves = True, self._solves + 1
         return self._elastic_factor.solve(load)
 
     def times(self, displacement: Floats) -> Floats:
         """K displacement, with the elastic K."""
         return np.asarray(self._elastic @ displacement)
 
-    def follow(self, soil: Floats) -> None:
-        """Factorise anew for this soil, if its moduli have drifted enough to slow the iteration."""
-        drift = np.abs(np.log(soil[..., SHEAR] / self.soil[..., SHEAR]))
-        if np.quantile(drift, 0.98) > STALE[self.body.mesh.dim] or drift.max() > 4 * STALE[2]:
-            self.soil = soil
+    def follow(self, soil: Floats, now: bool = False) -> bool:
+        """Factorise anew for this soil, once the old factor has cost about as much in solves."""
+        drift = np.abs(np.log(soil[..., SHEAR] / self.soil[..., SHEAR])).max()
+        worn = not self._factorised or self._solves >= SOLVES[self.body.mesh.dim]
+        if renewed := bool(drift > STALE and (now or worn)):
+            self.soil, self._factorised, self._solves = soil, False, 0
             vars(self).pop("_elastic", None)
-            self._factorised = False
+        return renewed
 
     def tangent(
         self, soil: Floats, old: Floats, step: Floats, msf: float, flow: Flow, keep: float

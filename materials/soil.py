@@ -103,3 +103,12 @@ def elastic_work(rows: Floats, stress: Floats) -> Floats:
     squares = ((stress[..., :3] - mean[..., None]) ** 2).sum(axis=-1)
     squares += 2 * (stress[..., 3:] ** 2).sum(axis=-1)
     return np.asarray(mean**2 / bulk_modulus(rows) + squares / (2 * rows[..., SHEAR]))
+
+
+def towards(rows: Floats, others: Floats, share: Floats) -> Floats:
+    """The other rows, with each point's G and bulk modulus moved only a share of the way there."""
+    moved = others.copy()
+    moved[..., SHEAR] = rows[..., SHEAR] * (others[..., SHEAR] / rows[..., SHEAR]) ** share
+    bulk = bulk_modulus(rows) * (bulk_modulus(others) / bulk_modulus(rows)) ** share
+    moved[..., LAME] = np.maximum(bulk - 2 / 3 * moved[..., SHEAR], 0.0)
+    return moved

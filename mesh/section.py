@@ -70,6 +70,26 @@ class Section:
         high = points[points[:, 1] >= points[:, 1].max() - 0.01 * np.ptp(points[:, 1]), 0]
         return float(high.min() + self.origin[0]), float(high.max() + self.origin[0])
 
+    def tips(self, permeability: Sequence[float]) -> list[Floats]:
+        """The buried corners of tight zones, around which seepage crowds."""
+        found = []
+        for index, zone in enumerate(self.zones):
+            ring = shapely.get_coordinates(shapely.orient_polygons(zone).exterior)[:-1]
+            back, ahead = ring - np.roll(ring, 1, axis=0), np.roll(ring, -1, axis=0) - ring
+            turn = np.arctan2(
+                back[:, 0] * ahead[:, 1] - back[:, 1] * ahead[:, 0], (back * ahead).sum(axis=1)
+            )
+            for corner in shapely.points(ring[turn > np.pi / 3]):
+                others = set(np.flatnonzero(shapely.dwithin(self.zones, corner, 1e-6)).tolist()) - {
+                    index
+                }
+                buried = self.outline.exterior.distance(corner) > self.tolerance
+                if buried and all(
+                    permeability[other] > 30 * permeability[index] for other in others
+                ):
+                    found.append(shapely.get_coordinates(corner)[0] + self.origin)
+        return found
+
     def _refuse_overlaps(self) -> None:
         for first, second in shapely.STRtree(self.zones).query(self.zones, "intersects").T:
             if first < second:

@@ -11,7 +11,7 @@ from shapely import Polygon
 from mesh.gmsh_session import follow_sizes, generate, gmsh_model
 from mesh.section import Section
 from mesh.simplex import Floats, Mesh
-from mesh.sizing import CELL_VOLUME, SizeField
+from mesh.sizing import CELL_VOLUME, GRADING, SizeField
 from mesh.snapping import snap
 
 DEFAULT_CELLS = 700
@@ -28,20 +28,23 @@ def mesh_section(
     lines: Sequence[Floats] = (),
     sizes: SizeField | None = None,
     finer: Mapping[int, float] | None = None,
+    tips: Sequence[Floats] = (),
 ) -> Mesh:
     """Triangles of `size`, or of `sizes` where those are smaller, that cross none of `lines`.
 
-    Without `sizes`, the zones of `finer` have a size of their own.
+    Without `sizes`, the zones of `finer` have a size of their own, and elements shrink towards `tips`.
     """
     with gmsh_model(size) as gmsh:
         zone_of_surface = _draw(gmsh, pieces(section, lines))
         if sizes is not None:
             follow_sizes(gmsh, sizes, section.origin)
-        elif finer:
+        elif finer or len(tips):
+            finer, near = finer or {}, [tip - section.origin for tip in tips]
             _limit_sizes(
                 gmsh,
                 {tag: finer[zone] for tag, zone in zone_of_surface.items() if zone in finer},
                 size,
+                near,
             )
         return generate(gmsh, zone_of_surface, section.origin)
 
@@ -90,13 +93,17 @@ def _draw(gmsh: Any, parts: list[tuple[int, Polygon]]) -> dict[int, int]:
     return surfaces
 
 
-def _limit_sizes(gmsh: Any, sizes: Mapping[int, float], largest: float) -> None:
+def _limit_sizes(gmsh: Any, sizes: Mapping[int, float], largest: float, tips: list[Floats]) -> None:
     fields, limits = gmsh.model.mesh.field, []
     for size in set(sizes.values()):
         limits.append(fields.add("Constant"))
         fields.setNumber(limits[-1], "VIn", size)
         fields.setNumber(limits[-1], "VOut", largest)
         fields.setNumbers(limits[-1], "SurfacesList", [tag for tag in sizes if sizes[tag] == size])
+    for x, y in tips:
+        limits.append(fields.add("MathEval"))
+        distance = f"sqrt((x - {abs(x):.6f})^2 + (y - {abs(y):.6f})^2)"
+        fields.setString(limits[-1], "F", f"{largest / 30:.6f} + {GRADING} * {distance}")
     least = fields.add("Min")
     fields.setNumbers(least, "FieldsList", limits)
     fields.setAsBackgroundMesh(least)

@@ -13,7 +13,7 @@ import typer
 from sigmasf import InputError
 from sigmasf.cli import guarded
 from sigmasf.console import say
-from validation import invariance, mechanisms, slopes, soils, trench
+from validation import consolidation, dams, invariance, mechanisms, seepage, slopes, soils, trench
 from validation.suite import Model, Outcome, Report, shown, solve
 
 SUITES = {
@@ -23,6 +23,9 @@ SUITES = {
     "invariance": invariance.INVARIANCE,
     "mechanisms": mechanisms.MECHANISMS,
     "soils": soils.SOILS,
+    "seepage": seepage.SEEPAGE,
+    "consolidation": consolidation.CONSOLIDATION,
+    "dams": dams.DAMS,
 }
 _MARK = "<!-- Written by sigmasf-validate. -->"
 

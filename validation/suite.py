@@ -4,7 +4,8 @@ import math
 import tempfile
 import time
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -118,11 +119,16 @@ def solve(data: Model) -> Outcome:
     if "checks" in data:
         began, checks = time.perf_counter(), tuple(data["checks"]())
         return Outcome({}, [], time.perf_counter() - began, checks)
+    began = time.perf_counter()
+    with solved(data) as results:
+        return Outcome(results.phase(), results.summary.get("lem", []), time.perf_counter() - began)
+
+
+@contextmanager
+def solved(data: Model) -> Iterator[sigmasf.Results]:
+    """A model's results, in a folder that is removed afterwards."""
     with tempfile.TemporaryDirectory() as folder:
-        began = time.perf_counter()
-        results = sigmasf.run(data, folder, pictures=False)
-        seconds = time.perf_counter() - began
-    return Outcome(results.phase(), results.summary.get("lem", []), seconds)
+        yield sigmasf.run(data, folder, pictures=False)
 
 
 def shown(value: float | None, form: str = ".3f") -> str:

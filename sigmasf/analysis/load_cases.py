@@ -39,7 +39,10 @@ class Requirement:
             elif self.required is None:
                 verdict = "no-requirement"
             else:
-                verdict = "pass" if msf is None or entry["mesh_settled"] else "unsettled"
+                # Soil that was left at full strength may be all that lifts the slide over the line.
+                fair = (entry["mechanism"] or {}).get("msf_all_reduced") or reached
+                sure = msf is None or (entry["mesh_settled"] and fair >= self.required)
+                verdict = "pass" if sure else "unsettled"
         return {**vars(self), "verdict": verdict}
 
 

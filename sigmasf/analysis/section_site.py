@@ -18,6 +18,8 @@ from sigmasf.analysis.soils import Soils
 from sigmasf.errors import BadKey
 from sigmasf.model import schema
 
+MOST_TIPS = 20
+
 
 class SectionSite(Site):
     """A plane section. Its mesh has edges along every water line of every phase."""
@@ -26,7 +28,11 @@ class SectionSite(Site):
         self.section = section or _section(model)
         self._finer = {i: zone.size for i, zone in enumerate(model.zones) if zone.size is not None}
         self.stages: list[Stage] = []  # whose lifts and water levels the first mesh must follow
-        self.dim, self.size = 2, model.mesh.size or default_size(self.section)
+        # Seepage alone is cheap, so it gets four times the elements.
+        self.dim, self.size = (
+            2,
+            model.mesh.size or default_size(self.section) / (1 + model.flow_only),
+        )
         self._water_gamma = model.water.gamma
         self._lines: list[Floats] = []
         self._slack = 2 * self.section.tolerance  # a point and the edge near it may both move
@@ -52,9 +58,11 @@ class SectionSite(Site):
                 if len(line) > 1
             ):
                 lines.append(np.array([[x, level]]))
-        return mesh_section(
-            self.section, self.size, lines, sizes, self._finer if stage is None else None
-        )
+        if stage is not None:
+            return mesh_section(self.section, self.size, lines, sizes)
+        seeps = any(own.seepage for own in self.stages)
+        tips = self.section.tips([zone.soil.water.k or 0.0 for zone in self.zones]) if seeps else []
+        return mesh_section(self.section, self.size, lines, sizes, self._finer, tips[:MOST_TIPS])
 
     def lines(self, stage: Stage | None) -> list[Floats]:
         """What element edges must follow: in one stage, or in all."""

@@ -9,14 +9,16 @@ import shapely
 from fem.stage import Stage
 from mesh.foreign import read_mesh
 from mesh.section import SNAP, Section
-from mesh.simplex import Mesh
+from mesh.simplex import Floats, Mesh
 from mesh.sizing import CELL_VOLUME, SizeField
 from mesh.valley import Valley, mesh_valley
 from sigmasf.analysis.section_site import SectionSite
 from sigmasf.errors import BadKey
 from sigmasf.model import schema
 
-VALLEY_CELLS = 3000  # from its volume alone; zones and lifts add as many again
+VALLEY_CELLS = 4000  # from its volume alone
+# Lifts multiply the cells, so their mesh is coarser. A safety phase's has none, and makes up for it.
+WITHOUT_LIFTS = 0.65
 STEEPEST = 30.0  # rise of a valley's wall for each metre
 
 
@@ -38,17 +40,24 @@ class ValleySite(SectionSite):
             )
         self._volume = self.valley.volume(self.section)
         self.dim = 3
-        self.size = model.mesh.size or (self._volume / (VALLEY_CELLS * CELL_VOLUME[3])) ** (1 / 3)
+        lifts = model.dam is not None if not model.phases else any(p.lifts for p in model.phases)
+        self._finer_by = WITHOUT_LIFTS if lifts else 1.0
+        cells = VALLEY_CELLS * (3 if model.flow_only else self._finer_by**3)
+        self.size = model.mesh.size or (self._volume / (cells * CELL_VOLUME[3])) ** (1 / 3)
         self.supports = replace(self.supports, ends=table.ends, mirrored=mirrored)
 
     def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
-        return mesh_valley(self.section, self.valley, self.size, self.lines(stage), sizes)
+        size = self.size if stage is None else self.size * self._finer_by
+        return mesh_valley(self.section, self.valley, size, self.lines(stage), sizes)
+
+    def first_sizes(self, points: Floats) -> Floats:
+        return np.full(len(points), self.size * self._finer_by)
 
     def lowest(self, elevation: float) -> float:
         return max(elevation, float(self.valley.profile[:, 1].min()))
 
     def expected_cells(self) -> float:
-        return self._volume / (CELL_VOLUME[3] * self.size**3)
+        return self._volume / (CELL_VOLUME[3] * (self.size * self._finer_by) ** 3)
 
 
 def _valley(table: schema.Valley, section: Section) -> Valley:

@@ -13,10 +13,9 @@ _HYPERBOLA = ("K", "n", "Rf", "Kur", "Kb", "m", "delta_phi", "sigma3_min")
 def check_materials(model: Model) -> None:
     if not model.materials:
         raise missing(("materials",))
-    flow_only = bool(model.phases) and all(phase.type == "seepage" for phase in model.phases)
     for name, material in model.materials.items():
         _check_water(name, material)
-        if not flow_only:
+        if not model.flow_only:
             _check_material(name, material)
 
 

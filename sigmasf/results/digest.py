@@ -96,7 +96,9 @@ def _construction_lines(phase: dict[str, Any], dimension: int) -> Iterator[str]:
     if peaks := phase.get("peaks"):
         day = f" on day {phase['day']:.5g}" if phase["day"] else ""
         yield f"{phase['name']}: in equilibrium{day}, largest displacement {phase['max_displacement']:.3f} m"
-        if phase["max_displacement"] and ("lift" in phase or "seepage" in phase or "core" in phase):
+        if phase["max_displacement"] >= 5e-4 and (
+            "lift" in phase or "seepage" in phase or "core" in phase
+        ):
             sideways = f"{peaks['left']['value']:.3f} m left, {peaks['right']['value']:.3f} m right"
             yield f"  settlement {at(peaks['settlement'], '{:.3f} m')}; {sideways}"
         if peaks["excess_pore_pressure"]["value"] > 0.5:

@@ -73,10 +73,15 @@ def _shade(figure: Figure, axes: Axes, plane: Mesh, panel: Panel) -> None:
     low, high = float(counted.min()), float(counted.max())
     if colours == "PuOr":
         low, high = -max(-low, high), max(-low, high)
-    levels = MaxNLocator(10, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 1e-6))
+    elif low < 0 < high and -low < 0.03 * high:  # not worth a colour of its own
+        low, values = 0.0, np.maximum(values, 0.0)
+    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 1e-6))
     if on_nodes:
         shading: Any = axes.tricontourf(
-            Triangulation(plane.nodes[:, 0], plane.nodes[:, 1], triangles), values, levels, cmap=colours
+            Triangulation(plane.nodes[:, 0], plane.nodes[:, 1], triangles),
+            values,
+            levels,
+            cmap=colours,
         )
     else:  # by cell: stress jumps between materials
         shading = PolyCollection(list(plane.corners), array=values, cmap=colours, ec="face", lw=0.2)

@@ -157,3 +157,7 @@ class Model(Table):
     mesh: MeshOptions = key("a [mesh] table", MeshOptions.model_construct())
     safety: Safety = key("a [safety] table", Safety.model_construct())
     phases: list[Phase] = key("[[phases]] tables, with double brackets", [], max_length=500)
+
+    @property
+    def flow_only(self) -> bool:
+        return bool(self.phases) and all(phase.type == "seepage" for phase in self.phases)
