@@ -117,10 +117,18 @@ class PoreWater:
         )
         guide = (own + self._matrix(stiff * mass)[self.free][:, self.free]).tocsc()
         return Coupled(
-            system.body, system.soil, system.force + self.push @ start, system.stiffness, system.max_iterations,
-            push=self.push[:, self.free], own=own, guide=guide, given=given[self.free],
-            added=memory, drained=seconds * self._conductance,
-        )  # fmt: skip
+            system.body,
+            system.soil,
+            system.force + self.push @ start,
+            system.stiffness,
+            system.max_iterations,
+            push=self.push[:, self.free],
+            own=own,
+            guide=guide,
+            given=given[self.free],
+            added=memory,
+            drained=seconds * self._conductance,
+        )
 
     def commit(self, step: "Coupled", size: float, move: Floats) -> None:
         self.pressure = self.pressure * self.free

@@ -62,8 +62,8 @@ class Network:
         edges, edge = np.unique(ends[0] * len(sites) + ends[1], return_inverse=True)
         soil, t = zone[edges // len(sites)], np.bincount(edge, terms.ravel())
         self._ends = node[np.stack([edges // len(sites), edges % len(sites)])]
-        self._middle = self.elevation[self._ends].mean(axis=0)
-        self._length = np.linalg.norm(
+        middle = self.elevation[self._ends].mean(axis=0)
+        self._fade = 0.25 * np.linalg.norm(
             np.diff(mesh.nodes[self.nodes[self._ends]], axis=0)[0], axis=1
         )
         self._obtuse = np.minimum(t, 0.0)
@@ -78,7 +78,7 @@ class Network:
             self._ends.ravel(),
             2 * soil,
             alpha[soil],
-            self._middle[twice],
+            middle[twice],
             t * (1 - leak),
             t * leak,
             tables,
@@ -89,6 +89,7 @@ class Network:
         self._low, high = self.elevation.copy(), self.elevation.copy()
         np.minimum.at(self._low, self._flows.node, self._flows.level)
         np.maximum.at(high, self._flows.node, self._flows.level)
+        self._top = high[self._ends].max(axis=0)
         surface = np.isin(self.nodes, mesh.boundary(active).nodes) & (
             self._low < self.elevation - 0.1 * (high - self._low)
         )
@@ -158,10 +159,11 @@ class Network:
     ) -> tuple[Floats, sparse.csr_array, Floats]:
         """The inflow that each node needs, its derivatives, and its rounding error."""
         (start, end), (potential, slope) = self._ends, np.reshape(flows.at(head), (2, 2, -1))
-        # An obtuse element has an edge of negative T, which would draw water out of dry soil.
+        # An obtuse element has an edge of negative T. It fades in only once all the edges around
+        # it are wet, or it would draw water out of dry soil and stir still water.
         drop = head[start] - head[end]
-        wet = np.clip((np.minimum(head[start], head[end]) - self._middle) / self._length, 0, 1)
-        weight, rise = wet * wet * (3 - 2 * wet), 6 * wet * (1 - wet) / self._length * drop
+        wet = np.clip((np.minimum(head[start], head[end]) - self._top) / self._fade, 0, 1)
+        weight, rise = wet * wet * (3 - 2 * wet), 6 * wet * (1 - wet) / self._fade * drop
         flow = potential[0] - potential[1] + self._obtuse * weight * drop
         by_start = slope[0] + self._obtuse * (weight + rise * (drop < 0))
         by_end = -slope[1] - self._obtuse * (weight - rise * (drop >= 0))

@@ -125,7 +125,8 @@ class Incremental:
             used = self._work(rows, change)
             whole = max(float(used.sum()), (3 * limit) ** 2)  # less is the iteration's own noise
             wrong = (self._work(asked, change) - used) / whole
-            # A point that asks for Et under Eur, and for Eur under Et, lies between: close in on it.
+            # A point that asks for Et under Eur, and for Eur under Et, lies between: close in on
+            # it.
             trust, before = np.where(wrong * before < 0, trust / 2, trust), wrong
             error = float(np.abs(trust * wrong).sum())
             worst = max(error / SCATTER, abs(float(wrong[trust == 1].sum())) / BIAS)
@@ -144,7 +145,7 @@ class Incremental:
         return np.asarray(elastic_work(rows, change) * self.system.body.weights[:, None])
 
     def _drift(self, step: Increment, last: Floats) -> float:
-        """The share by which the moduli of the step before would have got this one's strain wrong."""
+        """How wrong the moduli of the step before would have got this one's strain."""
         change = step.response.stress - self.stress
         work = self._work(step.rows, change)
         return float(np.abs(self._work(last, change) - work).sum() / (work.sum() or 1.0)) + 1e-9

@@ -1,4 +1,4 @@
-"""What a designer reads from a stress: how near it is to failure, to cracking, and to hanging up."""
+"""What a designer reads from a stress: how near it is to failure or cracking, and its arching."""
 
 import numpy as np
 

@@ -36,7 +36,7 @@ class FlowField:
 
 
 def solve_seepage(ground: Ground, stage: Stage, start: Floats) -> FlowField | None:
-    """The flow at the end of a stage, from the heads `start` if there are any. None if not found."""
+    """The flow at the end of a stage, from any heads `start`. None if not found."""
     assert stage.seepage is not None
     mesh, active, seepage = ground.mesh, ground.active(stage), stage.seepage
     network = Network(mesh, active, _soils(ground, active, seepage))

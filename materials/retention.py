@@ -35,7 +35,7 @@ class Hydraulic:
 
 
 def tabulated(n: float) -> Floats:
-    """kr and Se as (curve, piece, entry): where a piece begins, its value, and the integral there."""
+    """kr and Se as (curve, piece, entry): each piece's first x, value and integral there."""
     edges = np.append(0.0, _FIRST * np.exp(_GROWTH * np.arange(_PIECES)))
     x, width, m = 0.5 * (edges[1:] + edges[:-1]), np.diff(edges), 1 - 1 / n
     saturation = (1 + x**n) ** -m

@@ -1,4 +1,4 @@
-"""Zones from a DXF drawing: each layer's closed polylines, or the areas that its loose lines bound."""
+"""Zones from a DXF drawing: closed polylines, or the areas that loose lines bound."""
 
 import logging
 import unicodedata
@@ -29,7 +29,7 @@ class Drawing:
 
     @classmethod
     def read(cls, path: Path) -> "Drawing":
-        """The lines of the model space, with blocks exploded. Text, hatches and dimensions are not."""
+        """The lines of the model space, with blocks exploded; no text, hatch or dimension."""
         import ezdxf
         from ezdxf import recover
 
@@ -69,7 +69,7 @@ def _polylines(entities: object, block_layer: str) -> Iterator[tuple[str, Floats
 def zones_of(lines: dict[str, list[Floats]]) -> tuple[list[tuple[str, Floats]], list[str]]:
     """The (layer, ring) of every zone, from lines in m; and the layers whose zones were inferred.
 
-    An area that one layer's lines enclose is that layer's; the smaller wins where one holds another.
+    An area that one layer's lines enclose is that layer's; the smaller wins where they nest.
     Any other enclosed area goes to the layer whose unclosed lines make up most of its outline.
     """
     origin = np.vstack([line for own in lines.values() for line in own]).min(axis=0)
@@ -105,7 +105,8 @@ def zones_of(lines: dict[str, list[Floats]]) -> tuple[list[tuple[str, Floats]], 
         if not faces:
             x, y = _loose_end(drawn[layer], shapely.union_all(list(drawn.values()))) + origin
             raise GeometryError(
-                f"the lines of layer '{layer}' bound no area of their own. Close them near ({x:.2f}, {y:.2f})"
+                f"the lines of layer '{layer}' bound no area of their own. "
+                f"Close them near ({x:.2f}, {y:.2f})"
             )
     zones = [
         (layer, ring + origin)
@@ -118,7 +119,8 @@ def zones_of(lines: dict[str, list[Floats]]) -> tuple[list[tuple[str, Floats]], 
     if unused.length > 0.05 * np.ptp(np.vstack(paths), axis=0).max():
         x, y = _loose_end(unused, shapely.union_all(list(drawn.values()))) + origin
         raise GeometryError(
-            f"{unused.length:.3g} m of its lines bound no area. Close or delete them near ({x:.2f}, {y:.2f})"
+            f"{unused.length:.3g} m of its lines bound no area. "
+            f"Close or delete them near ({x:.2f}, {y:.2f})"
         )
     return zones, list(dict.fromkeys(inferred))
 
@@ -139,7 +141,8 @@ def _refuse_overlaps(closed: dict[str, shapely.Geometry], origin: Floats) -> Non
             if shared.area > SNAP**2 and not nested:
                 x, y = shapely.get_coordinates(shared.representative_point())[0] + origin
                 raise GeometryError(
-                    f"the layers '{small}' and '{large}' overlap around ({x:.2f}, {y:.2f}). Trim one to the other"
+                    f"the layers '{small}' and '{large}' overlap around ({x:.2f}, "
+                    f"{y:.2f}). Trim one to the other"
                 )
 
 

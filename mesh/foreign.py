@@ -18,9 +18,12 @@ from mesh.locate import locate
 from mesh.simplex import EDGES, Floats, Ints, Mesh
 
 _SIMPLICES = {
-    "triangle": [[0, 1, 2]], "triangle6": [[0, 1, 2]], "tetra": [[0, 1, 2, 3]], "tetra10": [[0, 1, 2, 3]],
+    "triangle": [[0, 1, 2]],
+    "triangle6": [[0, 1, 2]],
+    "tetra": [[0, 1, 2, 3]],
+    "tetra10": [[0, 1, 2, 3]],
     **{name: [[0, 1, 2], [0, 2, 3]] for name in ("quad", "quad8", "quad9")},
-}  # fmt: skip
+}
 _TAGS = (
     "gmsh:physical",
     "zone",
@@ -147,5 +150,6 @@ def _refuse_faults(mesh: Mesh) -> None:
     _, at = locate(mesh, beyond, np.ones(len(mesh.cells), dtype=bool), reach=2)
     if (buried := at.min(axis=1) > -1e-9).any():
         raise GeometryError(
-            f"has cells that meet without sharing nodes, or overlap, at {place(beyond[buried][0])}. Mesh its zones together"
+            "has cells that meet without sharing nodes, or overlap, "
+            f"at {place(beyond[buried][0])}. Mesh its zones together"
         )

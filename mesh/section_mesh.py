@@ -32,7 +32,7 @@ def mesh_section(
 ) -> Mesh:
     """Triangles of `size`, or of `sizes` where those are smaller, that cross none of `lines`.
 
-    Without `sizes`, the zones of `finer` have a size of their own, and elements shrink towards `tips`.
+    Without `sizes`, the zones of `finer` have their own size, and elements shrink towards `tips`.
     """
     with gmsh_model(size) as gmsh:
         zone_of_surface = _draw(gmsh, pieces(section, lines))

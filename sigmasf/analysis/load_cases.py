@@ -75,7 +75,8 @@ class Cases:
         for name, used in (("lowest_level", lowest), ("tailwater", tail)):
             if used != getattr(table, name):
                 self.notes.append(
-                    f"load_cases.{name} is taken as {used:g} in its basic case: 0.2 H above the toe."
+                    f"load_cases.{name} is taken as {used:g} in its basic case: "
+                    "0.2 H above the toe."
                 )
         if built.lifts and built.lifts > 1:
             self._case("during construction", f"{built.name}-{built.lifts // 2}", "construction")
@@ -134,7 +135,8 @@ class Cases:
             if (level := getattr(table, name)) is not None and not low <= level <= high:
                 raise BadKey(
                     f"load_cases.{name}",
-                    f"{level:g} is out of order. Give elevations with toe ({toe:g}) ≤ lowest < normal ≤ flood ≤ crest ({top:g}).",
+                    f"{level:g} is out of order. Give elevations with toe ({toe:g}) ≤ "
+                    f"lowest < normal ≤ flood ≤ crest ({top:g}).",
                 )
         if table.grade is None and (table.required.basic is None or table.required.special is None):
             raise BadKey(

@@ -17,7 +17,7 @@ TIME_STEPS = 12  # at least, in a phase of consolidation
 
 @dataclass(frozen=True)
 class WaterPlan:
-    """Adds the water to the stages of a model. `first` is its seepage before any phase changes it."""
+    """Adds the water to the stages of a model. `first` is its seepage before any phase."""
 
     model: schema.Model
     site: Site
@@ -46,9 +46,14 @@ class WaterPlan:
         )
         crest = site.section.crest([True] * len(site.zones))
         first = Seepage(
-            model.water.gamma, (None, None), sum(crest) / 2, float(site.section.bounds[0, 1]), heads,
-            exits or None, tolerance=2 * site.section.tolerance,
-        )  # fmt: skip
+            model.water.gamma,
+            (None, None),
+            sum(crest) / 2,
+            float(site.section.bounds[0, 1]),
+            heads,
+            exits or None,
+            tolerance=2 * site.section.tolerance,
+        )
         named = "drains" in table.model_fields_set
         drains = (
             site.zones_named("seepage.drains", table.drains)

@@ -69,7 +69,7 @@ class SafetyRun:
         return sum(system.iterations for system in self._systems)
 
     def _first_trial(self) -> Trial:
-        """On the phases' own mesh, or if that has lifts, on one without their many thin elements."""
+        """On the phases' own mesh, or if that has lifts, on one without their thin elements."""
         setup, ground = self.setup, self.setup.ground
         if self._replays:
             self._direct_start = ground

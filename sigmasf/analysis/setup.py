@@ -112,7 +112,8 @@ def _idle_input(
         ]
     if not site.remeshes and any(stage.filling for stage in stages):
         texts.append(
-            "A mesh from a file cannot follow the lifts: a cell goes with the lift that holds its centre."
+            "A mesh from a file cannot follow the lifts: "
+            "a cell goes with the lift that holds its centre."
         )
     if not any(phase.type == "k0" for phase in phases):
         for name, material in model.materials.items():

@@ -51,7 +51,7 @@ class Site(ABC):
 
     @abstractmethod
     def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
-        """The first mesh, or one that follows `sizes`. One for a `stage` has only its own levels."""
+        """The first mesh, or one that follows `sizes`. One for a `stage` has only its levels."""
 
     @abstractmethod
     def first_sizes(self, points: Floats) -> Floats:

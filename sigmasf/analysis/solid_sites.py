@@ -1,4 +1,4 @@
-"""Sites that are described like a section, but meshed otherwise: in a valley, or by another program."""
+"""Sites described like a section, but meshed otherwise: in a valley, or by another program."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +17,8 @@ from sigmasf.errors import BadKey
 from sigmasf.model import schema
 
 VALLEY_CELLS = 4000  # from its volume alone
-# Lifts multiply the cells, so their mesh is coarser. A safety phase's has none, and makes up for it.
+# Lifts multiply the cells, so their mesh is coarser. A safety phase's has none, and makes up for
+# it.
 WITHOUT_LIFTS = 0.65
 STEEPEST = 30.0  # rise of a valley's wall for each metre
 

@@ -44,7 +44,8 @@ def _face(dam: Dam, side: str) -> Face:
         if not dam.base < berm.elevation < dam.base + dam.height:
             raise BadKey(
                 f"dam.berms[{number}].elevation",
-                f"{berm.elevation:g} is not on the face. Give {dam.base:g} to {dam.base + dam.height:g}.",
+                f"{berm.elevation:g} is not on the face. "
+                f"Give {dam.base:g} to {dam.base + dam.height:g}.",
             )
         berms.append((berm.elevation, berm.width, slope := berm.slope or slope))
     return Face(getattr(dam, side), berms)
@@ -73,7 +74,8 @@ def _within(dam: Dam, outline: Polygon) -> list[Part]:
             x, y = outside.representative_point().coords[0]
             raise BadKey(
                 "dam.core",
-                f"reaches outside the dam at ({x:.1f}, {y:.1f}). Make it narrower, or lower its top.",
+                f"reaches outside the dam at ({x:.1f}, {y:.1f}). Make it narrower, "
+                "or lower its top.",
             )
         parts.append(("dam.core", CORE, core.material, shapes[0]))
         for number, (layer, shape) in enumerate(zip(dam.filters, shapes[1:], strict=True), 1):

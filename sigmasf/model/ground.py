@@ -85,7 +85,8 @@ def _drawn(model: Model, table: Drawing, notices: list[Notice]) -> list[Zone]:
     if not materials:
         raise BadKey(
             "drawing.layers",
-            f'is missing. Give each a material, as in layers = {{ CORE = "clay" }}. Layers with lines: {left_out or "none"}.',
+            f'is missing. Give each a material, as in layers = {{ CORE = "clay" }}. '
+            f"Layers with lines: {left_out or 'none'}.",
         )
     if left_out:
         notices.append(
@@ -116,7 +117,10 @@ def _drawn(model: Model, table: Drawing, notices: list[Notice]) -> list[Zone]:
             }
         )
     if inferred:
-        text = f"The lines of {', '.join(inferred)} close only with other layers'. Check their zones with `sigmasf check`."
+        text = (
+            f"The lines of {', '.join(inferred)} close only with other layers'. "
+            "Check their zones with `sigmasf check`."
+        )
         notices.append(notice("zones-inferred", text))
     return [
         Zone(material=materials[layer], name=layer, polygon=ring.tolist()) for layer, ring in zones
@@ -142,7 +146,8 @@ def _meshed(model: Model, path: Path, notices: list[Notice]) -> list[Zone]:
     if lacking := [group for group in foreign.groups if group not in materials]:
         raise BadKey(
             "mesh.groups",
-            f'gives no material to {", ".join(lacking)}. Add it, as in groups = {{ "{lacking[0]}" = "clay" }}.',
+            f"gives no material to {', '.join(lacking)}. Add it, "
+            f'as in groups = {{ "{lacking[0]}" = "clay" }}.',
         )
     if foreign.straightened:
         notices.append(

@@ -62,7 +62,8 @@ def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, st
     if material.k is not None and material.k > 1:
         yield (
             "k",
-            f"m/s is more than open rockfill has. If it is in m a day, give {material.k / 86400:.3g}.",
+            "m/s is more than open rockfill has. If it is in m a day, "
+            f"give {material.k / 86400:.3g}.",
         )
     phi, c = material.phi or 0.0, material.c or 0.0
     if 0 < phi < 1.2:

@@ -95,7 +95,10 @@ def _construction_lines(phase: dict[str, Any], dimension: int) -> Iterator[str]:
 
     if peaks := phase.get("peaks"):
         day = f" on day {phase['day']:.5g}" if phase["day"] else ""
-        yield f"{phase['name']}: in equilibrium{day}, largest displacement {phase['max_displacement']:.3f} m"
+        yield (
+            f"{phase['name']}: in equilibrium{day}, "
+            f"largest displacement {phase['max_displacement']:.3f} m"
+        )
         if phase["max_displacement"] >= 5e-4 and (
             "lift" in phase or "seepage" in phase or "core" in phase
         ):

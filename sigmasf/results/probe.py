@@ -112,7 +112,8 @@ def probed(results: Results, places: list[str], phase: str | None) -> str:
         points = np.empty((0, 0))
     if not 2 <= points.shape[1] <= dimension or not (np.abs(points) < 1e9).all():
         raise InputError(
-            f"--at {' '.join(places)}: is not a place in this model. Give points alike, as in --at 0,50."
+            f"--at {' '.join(places)}: is not a place in this model. Give points alike, "
+            "as in --at 0,50."
         )
     names = [entry["name"] for entry in results.summary["phases"] if entry["status"] == "converged"]
     if phase is not None and phase not in names:
