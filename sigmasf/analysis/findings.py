@@ -175,8 +175,9 @@ def _mesh_warnings(run: SafetyRun, change: float | None) -> list[Notice]:
 
 def _mechanism_warnings(run: SafetyRun, mechanism: dict[str, Any]) -> list[Notice]:
     found = []
-    if mechanism["touches"]:
-        sides = " and the ".join(_SIDES[side] for side in mechanism["touches"])
+    rock = "base" if run.setup.model.valley else None  # a valley's profile is the rock itself
+    if touched := [side for side in mechanism["touches"] if side != rock]:
+        sides = " and the ".join(_SIDES[side] for side in touched)
         mend = "raise trench.margin" if run.setup.model.trench else "extend the model"
         text = f"The mechanism reaches the {sides}. Unless firm ground really lies there, {mend}."
         found.append(notice("touches-boundary", text))
