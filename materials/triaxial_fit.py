@@ -36,6 +36,7 @@ class Curve:
     ultimate: float
     misfit: float  # root mean square, as a share of qf
     failed: bool  # whether q had stopped rising
+    seating: bool  # whether its secant modulus rises at first
     Eur: float | None
     nu: float | None
     bulk: float | None
@@ -92,6 +93,7 @@ def fit_curve(specimen: Specimen) -> Curve:
         ultimate=float(max(ultimate, qf)),
         misfit=float(np.sqrt(np.mean((np.minimum(reached, qf) - s) ** 2)) / qf),
         failed=bool(softened.size or reached[-1] > 1.01 * qf or e[-1] >= 0.145),
+        seating=bool(s[0] / e[0] < (0.85 - 4 * scatter) * (s / e).max()),
         Eur=_unloading(axial, q),
         nu=nu,
         bulk=bulk,

@@ -16,8 +16,8 @@ from mesh.section import SNAP
 from mesh.simplex import Floats
 from mesh.snapping import snap, without_repeats
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
-_INSUNITS = {4: "mm", 5: "cm", 6: "m"}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+_INSUNITS = {0: None, 1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
 _LINES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
 MAX_LINES = 100_000
 
@@ -48,7 +48,7 @@ class Drawing:
             raise GeometryError(
                 f"cannot be read as DXF ({error}). Save the drawing as DXF, not DWG"
             ) from None
-        return cls(lines, _INSUNITS.get(document.header.get("$INSUNITS", 0)))
+        return cls(lines, _INSUNITS.get(document.header.get("$INSUNITS", 0), "other"))
 
 
 def _polylines(entities: object, block_layer: str) -> Iterator[tuple[str, Floats]]:
@@ -87,17 +87,18 @@ def zones_of(lines: dict[str, list[Floats]]) -> tuple[list[tuple[str, Floats]], 
     }
     closed = {layer: shapely.union_all(_faces(linework)) for layer, linework in drawn.items()}
     loose = {layer: drawn[layer].difference(closed[layer].buffer(1e-6)) for layer in lines}
+    outlines = [(layer, Polygon(face.exterior)) for layer in lines for face in _faces(drawn[layer])]
     _refuse_overlaps(closed, origin)
     areas: dict[str, list[Polygon]] = {layer: [] for layer in lines}
     inferred = []
     for face in _faces(shapely.union_all(list(drawn.values()))):
         rim, inside = face.exterior.buffer(1e-6), face.representative_point()
-        around = [layer for layer in lines if closed[layer].contains(inside)]
+        around = [(shape.area, layer) for layer, shape in outlines if shape.contains(inside)]
         bounding = max(lines, key=lambda layer: loose[layer].intersection(rim).length)
         # Both sides of a core may be drawn inside a closed outline.
         sides = loose[bounding].intersection(rim).length / face.exterior.length
         if around and sides < 0.6:
-            areas[min(around, key=lambda layer: closed[layer].area)].append(face)
+            areas[min(around)[1]].append(face)
         elif sides > 0.01:
             areas[bounding].append(face)
             inferred.append(bounding)

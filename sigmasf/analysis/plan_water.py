@@ -73,9 +73,15 @@ class WaterPlan:
             old if getattr(table, name) is None else getattr(table, name)
             for name, old in zip(order, before, strict=True)
         )
-        top = self.site.section.bounds[1, 1]
+        bottom, top = self.site.section.bounds[:, 1]
         for name in order:
             level = getattr(table, name)
+            if level is not None and level < bottom - 0.2 * (top - bottom):
+                raise BadKey(
+                    f"{key}.{name}",
+                    f"{level:g} is far below the model, whose base is at {bottom:g}. "
+                    "Give an elevation, not a depth.",
+                )
             if (
                 level is not None
                 and level > top + 1e-9

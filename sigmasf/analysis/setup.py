@@ -44,6 +44,12 @@ class Setup:
         require_room(len(ground.mesh.cells), site.dim, site.size)
         for phase in phases:
             if not ground.active(phase.stage).any():
+                if model.valley is not None and not phase.lift:
+                    raise BadKey(
+                        "valley.profile",
+                        f"cuts off all the soil of phase '{phase.name}'. "
+                        "It is the rigid rock: draw it beneath the foundation.",
+                    )
                 raise BadKey(phase.key, f"phase '{phase.name}' has no element. Give fewer lifts.")
             if phase.type == "safety":
                 check_restriction(ground, phase)

@@ -156,6 +156,10 @@ class Soils:
             known = {"N60": blows, "PI": np.array([table.PI or np.nan]), "depth": ground - middle}
             return middle, np.zeros(1, dtype=int), known
         log, points = self._log(table.file, table), []
+        if log.corrected and table.energy not in (None, 60):
+            raise BadKey(
+                f"{place}.energy", "has no meaning: the log's counts are N60 already. Remove it."
+            )
         for top, bottom in extent:
             last = self.model.trench is not None and name == self.model.trench.layers[-1].material
             deepest = math.inf if last and bottom == extent[-1][1] else ground - bottom

@@ -82,6 +82,11 @@ def _valley(table: schema.Valley, section: Section) -> Valley:
             "valley.profile",
             f"lies above the section, whose top is at {section.bounds[1, 1]:g}. Give elevations.",
         )
+    if profile[:, 1].max() < section.bounds[0, 1] - 0.01:
+        raise BadKey(
+            "valley.profile",
+            f"lies below the section, whose base is at {section.bounds[0, 1]:g}. Give elevations.",
+        )
     return Valley(profile)
 
 

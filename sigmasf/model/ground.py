@@ -97,6 +97,12 @@ def _drawn(model: Model, table: Drawing, notices: list[Notice]) -> list[Zone]:
     )
     # Templates often declare mm whatever was drawn, so the size must bear the declaration out.
     unit = table.units or drawn.unit or ("m" if height < 500 else "mm" if height > 5000 else None)
+    if table.units is None and unit in ("ft", "in", "other"):
+        raise BadKey(
+            "drawing.units",
+            f'is missing, and the drawing declares "{unit}", as templates do by mistake. '
+            "Give its true unit.",
+        )
     if unit is None or (table.units is None and not 1 <= height * drawing.METRES[unit] <= 1000):
         raise BadKey(
             "drawing.units",

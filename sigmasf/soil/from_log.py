@@ -62,6 +62,8 @@ def from_log(path: Path, options: LogOptions) -> Findings:
             f"--soil: '{options.soil}' is not known. {suggestion(str(options.soil), KINDS)}"
         )
     log = read_log(path, options.borehole, options.sheet)
+    if log.corrected and options.energy not in (None, 60):
+        raise InputError(f"{path}: its counts are N60 already. Remove --energy.")
     strata = log.strata or (Stratum("soil", 0.0, math.inf),)
     names = [next(s.name for s in strata if depth < s.bottom - 1e-6) for depth in log.depth]
     kinds = [options.soil or kind_of(name) for name in names]
@@ -89,7 +91,7 @@ def from_log(path: Path, options: LogOptions) -> Findings:
         [list(row) for row in zip(*columns, strict=True)],
         _figure(path, log, strata, found),
         "\n".join(blocks),
-        [*found.notes, *log.notes],
+        [*found.notes, *log.columns, *log.notes],
         list(dict.fromkeys(found.warnings)),
     )
 

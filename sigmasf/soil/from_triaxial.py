@@ -156,6 +156,12 @@ def _stiffness(
             warnings.append(
                 f"The test at {curve.cell:g} kPa is {curve.misfit:.0%} off a hyperbola."
             )
+        if curve.seating:
+            warnings.append(
+                f"The test at {curve.cell:g} kPa stiffens at first, "
+                "as when the ram seats. That makes "
+                "K and Rf too low: take the seating off its strains."
+            )
         if not curve.failed:
             warnings.append(
                 f"The test at {curve.cell:g} kPa was still rising; its last q is taken as qf."

@@ -10,33 +10,40 @@ import numpy as np
 
 from mesh.simplex import Floats
 from sigmasf.errors import InputError
+from sigmasf.tables.blow_counts import (
+    BLOWS,
+    CORRECTED,
+    DRIVE,
+    ENERGY,
+    N60,
+    REPORTED,
+    blow_counts,
+    energy_ratios,
+    is_corrected,
+)
 from sigmasf.tables.headers import LENGTH, WEIGHT, Column
 from sigmasf.tables.sheets import read_sheets
 from sigmasf.tables.table import Table, choose_table
+from sigmasf.text import unaccented
 
 SAMPLER = 0.6  # m; a longer range of depth is a stratum, not a test
+HEAVIEST = 25.0  # kN/m³
 
 HOLE = Column("Borehole", (r"^(loca id|hole|bore ?hole|bh|hk|lk|(ten |so hieu )?(ho|lo) khoan)\b",))
 OTHER = Column(
     "", (r"elevation|cao do|water|muc nuoc|thickness|be day|chieu day|^ispt (?!top|nval|rep|erat)",)
 )
-BOTTOM = Column("To (m)", (r"\b(to|den|bottom|base|day lop)$", r"^bottom|^base"), LENGTH)
-DEPTH = Column("Depth (m)", (r"\b(from|tu|top)$", r"depth|\b(do|chieu) sau|^z$"), LENGTH)
-ENERGY = Column("Energy ratio (%)", (r"energy|erat|nang luong|^er$",))
-N60 = Column("N60", (r"^(spt )?n60$",))
-CORRECTED = Column("", (r"n1 ?60|n60|correct|hieu chinh",))
-DRIVE = Column(
-    "N1, N2, N3", (r"\bn[123]$|\b(lan|hiep) [123]\b|(?<!\d)15 ?cm|(?<!\d)(0 - 15|15 - 30|30 - 45)",)
-)
-BLOWS = Column(
-    "N", (r"(^| )n(30|spt| spt| value|val)?$", r"\bn(30|spt| value)?\b|spt|blow|so (bua|nhat)")
-)
+BOTTOM = Column("To (m)", (r"\b(to|den|bottom|base)$|\bday lop", r"^bottom|^base"), LENGTH)
+TOP = Column("From (m)", (r"\b(from|tu|top)$|\b(dinh|mat) lop",), LENGTH)
+_DEEP = r"depth|\b(do|chieu) sau"
+DEPTH = Column("Depth (m)", (rf"^(?=.*(spt|test|thi nghiem)).*({_DEEP})", rf"{_DEEP}|^z$"), LENGTH)
 GAMMA_SAT = Column("Saturated unit weight (kN/m3)", (r"gamma ?(sat|bh)|saturated|bao hoa",), WEIGHT)
 GAMMA = Column(
     "Unit weight (kN/m3)",
     (
-        r"^gamma ?w?$|^(bulk |soil |moist )?(unit weight|density)",
-        r"^dung trong( tu nhien)?( gamma ?w?)?$|trong luong rieng",
+        r"^gamma ?w?$|^(bulk |soil |moist |wet |natural )?(unit weight|density)",
+        r"^(dung trong|(khoi|trong) luong the tich)( tu nhien| uot| am)?( gamma ?w?)?$",
+        r"trong luong rieng( tu nhien)?( gamma ?w?)?$",
     ),
     WEIGHT,
 )
@@ -54,6 +61,7 @@ _COLUMNS = (
     HOLE,
     OTHER,
     BOTTOM,
+    TOP,
     DEPTH,
     ENERGY,
     N60,
@@ -65,7 +73,6 @@ _COLUMNS = (
     SOIL,
     BLOWS,
 )
-_REPORTED = Column("ISPT_REP", (r"^ispt rep$",))
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,8 @@ class Log:
     plasticity: Floats
     strata: tuple[Stratum, ...]
     notes: tuple[str, ...]
+    columns: tuple[str, ...]  # which were read, and as what
+    corrected: bool  # its counts are N60
 
     def within(self, top: float, bottom: float) -> np.ndarray:
         return np.asarray((self.depth >= top - 1e-6) & (self.depth < bottom - 1e-6))
@@ -96,16 +105,20 @@ class Log:
 def read_log(path: Path, borehole: str | None = None, sheet: str | None = None) -> Log:
     sheets = read_sheets(path)
     groups = {item.name for item in sheets} if sheet is None else set()
-    needed = [[DEPTH], [BLOWS, DRIVE, N60, _REPORTED]]
-    columns = (_REPORTED, *_COLUMNS)
+    needed = [[DEPTH, TOP], [BLOWS, DRIVE, N60, REPORTED]]
+    columns = (REPORTED, *_COLUMNS)
     table = choose_table(path, sheets, columns, needed, "ISPT" if "ISPT" in groups else sheet)
     hole = _select(table, borehole)
-    top, bottom = _depths(table)
-    blows, refusal = _blows(table)
+    # A log may give each test's depth, and beside it the limits of the layer that it lies in.
+    limits = " ".join(h.text for column in (TOP, BOTTOM) for h in table.headings.get(column, []))
+    layered = DEPTH in table and (TOP in table or re.search("lop|layer|strat", unaccented(limits)))
+    depths = DEPTH if DEPTH in table else TOP
+    top, bottom = _depths(table, depths, None if layered else BOTTOM)
+    blows, refusal = blow_counts(table)
     tested = ~np.isnan(blows)
     if not tested.any():
         raise InputError(f"{table.place}: has no blow count. Fill in the column N.")
-    table.refuse(tested & np.isnan(top), DEPTH, "is empty beside a blow count. Give the depth.")
+    table.refuse(tested & np.isnan(top), depths, "is empty beside a blow count. Give the depth.")
     if not tested.all():
         rows = ", ".join(str(table.rows[index][0]) for index in np.flatnonzero(~tested)[:12])
         table.note(f"No blow count in row {rows}.")
@@ -113,18 +126,29 @@ def read_log(path: Path, borehole: str | None = None, sheet: str | None = None) 
     order = np.flatnonzero(tested)[np.argsort(depth[tested], kind="stable")]
     for index in order[1:][np.diff(depth[order]) == 0]:
         what = "repeats an earlier depth. Keep one borehole, or add a column 'Borehole'."
-        raise table.fault(index, DEPTH, what)
+        raise table.fault(index, depths, what)
     if {"ISPT", "GEOL"} <= groups:
-        geology = choose_table(path, sheets, _COLUMNS, [[DEPTH], [BOTTOM], [SOIL]], "GEOL")
+        geology = choose_table(path, sheets, _COLUMNS, [[TOP], [BOTTOM], [SOIL]], "GEOL")
         geology.keep([label in (hole, "") for label in geology.labels(HOLE)])
-        strata = _strata(geology.labels(SOIL), *_depths(geology))
+        strata = _strata(geology.labels(SOIL), *_depths(geology, TOP, BOTTOM))
+    elif layered:
+        tops, bases = (table.numbers(column, repeat=True) for column in (TOP, BOTTOM))
+        if TOP not in table:
+            known = np.unique(np.append(bases[bases > 0], 0.0))
+            tops = known[np.maximum(np.searchsorted(known, bases) - 1, 0)]
+        strata = _strata(table.labels(SOIL), tops, np.full(len(tops), np.inf))
     else:
         strata = _strata(table.labels(SOIL), top, bottom)
     given = (GAMMA, GAMMA_SAT, PLASTICITY)
     gamma, gamma_sat, plasticity = (table.numbers(column)[order] for column in given)
+    for column in (GAMMA, GAMMA_SAT):
+        heavy = tested & (table.numbers(column) > HEAVIEST)
+        table.refuse(
+            heavy, column, "is too heavy for soil. Give the bulk weight, not that of the grains."
+        )
     return Log(
-        depth[order], blows[order], refusal[order], _energy(table)[order], gamma, gamma_sat,
-        plasticity, strata, tuple(table.notes),
+        depth[order], blows[order], refusal[order], energy_ratios(table)[order], gamma, gamma_sat,
+        plasticity, strata, tuple(table.notes), tuple(table.account()), is_corrected(table),
     )  # fmt: skip
 
 
@@ -140,91 +164,24 @@ def _select(table: Table, borehole: str | None) -> str:
     return borehole or (holes[0] if holes else "")
 
 
-def _depths(table: Table) -> tuple[Floats, Floats]:
+def _depths(table: Table, column: Column, lower: Column | None) -> tuple[Floats, Floats]:
     """The top and the bottom of each row: one number, a range in one cell, or two columns."""
     ranges = []
-    for index, cell in enumerate(table.cells(DEPTH)):
+    for index, cell in enumerate(table.cells(column)):
         parts: list[str | float] = [cell]
         if isinstance(cell, str):
             text = re.sub(r"(?<=\d) ?m\b", "", cell)
             parts = [*re.split(r"(?<=\d)\s*(?:[-–—÷~]|->|to|đến)\s*(?=\d)", text, maxsplit=1)]
-        ranges.append([table.number(part, index, DEPTH) for part in (parts[0], parts[-1])])
-    top, bottom = np.reshape(ranges, (-1, 2)).T * table.scale(DEPTH, 0.0)
-    if BOTTOM in table:
-        bottom = np.fmax(bottom, table.numbers(BOTTOM))
+        ranges.append([table.number(part, index, column) for part in (parts[0], parts[-1])])
+    top, bottom = np.reshape(ranges, (-1, 2)).T * table.scale(column, 0.0)
+    if lower is not None and lower in table:
+        bottom = np.fmax(bottom, table.numbers(lower))
     table.refuse(
         (top < 0) | (bottom < top) | (bottom > 1000),
-        DEPTH,
+        column,
         "is not a depth from 0 to 1,000 m. Measure down from the top.",
     )
     return top, bottom
-
-
-def _blows(table: Table) -> tuple[Floats, np.ndarray]:
-    """From the first of the columns N, reported result, drives and N60 that a row has."""
-    drives = sorted(table.headings.get(DRIVE, []), key=lambda heading: heading.index)
-    if len(drives) not in (0, 1, 3) and BLOWS not in table:
-        raise InputError(f"{table.place}: has {len(drives)} columns of drives. Give three, or N.")
-    parts = zip(*(table.cells(DRIVE, heading) for heading in drives), strict=True)
-    joined: list[str | float] = [
-        "/".join(f"{cell:g}" if isinstance(cell, float) else cell for cell in cells if cell != "")
-        for cells in parts
-    ]
-    if len(drives) == 1 and BLOWS not in table:
-        single = np.array([cell != "" and str(cell).isdigit() for cell in joined])
-        table.refuse(single, DRIVE, "is one drive only. Give all three, as in 4/6/9, or N.")
-    sources = {column: table.cells(column) for column in (BLOWS, _REPORTED)}
-    sources |= {DRIVE: joined} if len(drives) == 3 or (BLOWS not in table and drives) else {}
-    if not any(column in table for column in sources):
-        sources = {N60: table.cells(N60)}
-    counts = []
-    for index in range(len(table.rows)):
-        column = next((column for column in sources if sources[column][index] != ""), None)
-        counts.append(
-            _count(table, index, column, sources[column][index]) if column else (math.nan, False)
-        )
-    blows, refusal = np.array(counts).T
-    return blows, refusal > 0
-
-
-def _count(table: Table, index: int, column: Column, cell: str | float) -> tuple[float, bool]:
-    """N, and whether it is a refusal. A refusal counts as its blows, at least 50."""
-    text = f"{cell:g}" if isinstance(cell, float) else cell.lower().lstrip("'")
-    text = re.sub(r"\b(woh|wor|wh|wr)\b", "0", text)
-    if total := re.search(r"(?:^|n\s*)=\s*(\d+)(?:\s*\(|$)|=\s*(\d+)$", text):
-        text = total[1] or total[2]
-    drives = [int(blows) for blows in re.findall(r"\d{1,9}", text)]
-    stopped = re.search(
-        r"(\d+)\s*(?:/|for|blows|búa)[/\s]*(?:for\s*)?\d+([.,]\d+)?\s*(cm|mm|\"|in)", text
-    )
-    if re.fullmatch(r"\d+([.,]\d+)?", text):
-        count, refused = float(text.replace(",", ".")), False
-    elif re.fullmatch(r"\d+(\s*[-/+,; ]\s*\d+){2}", text) and not drives[1] >= 50 > 15 > drives[2]:
-        count, refused = drives[1] + drives[2], False
-    elif re.fullmatch(r"\d+,\d+/\d+,\d+,\d+,\d+", text):  # by 75 mm
-        count, refused = sum(drives[2:]), False
-    elif stopped:
-        count, refused = max(int(stopped[1]), 50), True
-    elif re.fullmatch(r"[>≥]=?\s*\d+|\d+\s*\+", text):
-        count, refused = drives[0], True
-    elif re.fullmatch(r"r|ref(usal)?\.?|chối|(\d+/)*(>?50|100)(/\d+)?", text):
-        count, refused = 50, True
-    else:
-        count, refused = math.inf, False
-    if count > 300:
-        raise table.fault(
-            index, column, f"'{text[:40]}' is not a blow count. Write 15, 4/6/9, >50 or 50/10cm."
-        )
-    return count, refused
-
-
-def _energy(table: Table) -> Floats:
-    if not any(column in table for column in (BLOWS, DRIVE, _REPORTED)):
-        table.note("The counts are N60 already.")
-        return np.full(len(table.rows), 60.0)
-    energy = table.numbers(ENERGY)
-    table.refuse((energy < 20) | (energy > 100), ENERGY, "is out of range. Give 20 to 100 %.")
-    return energy
 
 
 def _strata(names: list[str], top: Floats, bottom: Floats) -> tuple[Stratum, ...]:

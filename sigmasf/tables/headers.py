@@ -20,7 +20,7 @@ STRAIN = {"%": 0.01, "-": 1.0, "mm/mm": 1.0, "m/m": 1.0}
 _UNITS = {*PRESSURE, *LENGTH, *WEIGHT, *STRAIN}
 _SYMBOLS = {
     "σ": " sigma", "ε": " eps", "τ": " tau", "γ": " gamma", "δ": " delta ", "−": "-", "–": "-",
-    "'": "", "′": "", "’": "", "_": " ",
+    "_": " ",
 }  # fmt: skip
 SEARCHED = 60  # rows in which a header is looked for
 
@@ -48,7 +48,7 @@ class Header:
 
     headings: dict[Column, list[Heading]]
     end: int
-    width: int
+    cells: list[Cell]
 
 
 def find_header(
@@ -59,15 +59,15 @@ def find_header(
     Each entry of `needed` lists columns of which one will do. A header takes the first meaning
     in `columns` that fits it.
     """
-    best = Header({}, 0, 0)
+    best = Header({}, 0, [])
     best_score = (-len(needed), 0)
     for index, (_, upper) in enumerate(rows[:SEARCHED]):
-        alone = Header(_match(upper, columns), index + 1, len(upper))
+        alone = Header(_match(upper, columns), index + 1, upper)
         candidates = [alone]
         lower = rows[index + 1][1] if index + 1 < len(rows) else []
         if alone.headings and len(upper) > 1 and lower and not any(map(_is_data, lower)):
             both = _stacked(upper, lower)
-            candidates.insert(0, Header(_match(both, columns), index + 2, len(both)))
+            candidates.insert(0, Header(_match(both, columns), index + 2, both))
         for header in candidates:
             if (score := (-len(_lacking(header, needed)), len(header.headings))) > best_score:
                 best, best_score = header, score
@@ -107,7 +107,7 @@ def _match(cells: list[Cell], columns: Sequence[Column]) -> dict[Column, list[He
 def _split(text: str) -> tuple[str, str | None]:
     """A heading's words, and its unit: a known one, or else what looks like one in brackets."""
     plain = unaccented(text).translate(str.maketrans(_SYMBOLS)).replace("^", "").lstrip("# ")
-    plain = re.sub(r"\s*/\s*", "/", plain)
+    plain, primes = re.subn("(?<=\\w)['′’]", "", re.sub(r"\s*/\s*", "/", plain))
     unit = None
     brackets = list(re.finditer(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]", plain))
     known = [found for found in brackets if found[1].replace(" ", "") in _UNITS]
@@ -117,7 +117,7 @@ def _split(text: str) -> tuple[str, str | None]:
         unit, plain = found[1].replace(" ", ""), plain[: found.start()] + " " + plain[found.end() :]
     elif strange:
         unit, plain = strange[-1][1], plain.replace(strange[-1][0], " ")
-    words = " ".join(re.findall(r"[a-z0-9]+|-|\?", plain))
+    words = " ".join(re.findall(r"[a-z0-9]+|-|\?", plain)) + " prime" * bool(primes)
     return re.sub(
         r"\b(sigma|sig|eps|epsilon|gamma|n) (?=[13]\b|[2vn]\b|[36]0\b)", r"\1", words
     ), unit

@@ -1,5 +1,6 @@
 """The tables of triaxial, direct shear and oedometer tests."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from mesh.simplex import Floats
 from sigmasf.errors import InputError
 from sigmasf.tables.headers import LENGTH, PRESSURE, STRAIN, Column
 from sigmasf.tables.table import Table, read_table
+from sigmasf.text import unaccented
 
 _TEST = Column("Test", (r"^(test|specimen|sample|mau|so hieu mau|thi nghiem)( no| id| so)?$",))
 _DEVIATOR = Column(
@@ -16,13 +18,22 @@ _DEVIATOR = Column(
     (r"deviator|\blech\b|(sigma|sig|s)1 - (sigma|sig|s)3|^q ?f?$|delta sigma",),
     PRESSURE,
 )
-_PORE = Column("Pore pressure (kPa)", (r"pore|lo rong|ke rong|^(delta )?u$",), PRESSURE)
-_CELL = Column(
-    "Cell pressure (kPa)", (r"(sigma|sig|\bs)3|cell|confin|buong|\bhong\b|^\?3$",), PRESSURE
+_BACK = Column("Back pressure (kPa)", (r"back|nguoc",), PRESSURE)
+_EXCESS = Column("Excess pore pressure (kPa)", (r"excess|^delta u$|(lo|ke) rong du",), PRESSURE)
+_PORE = Column("Pore pressure (kPa)", (r"pore|lo rong|ke rong|^u$",), PRESSURE)
+_IS_EFFECTIVE = "^(?=.*(prime|effective|huu hieu|hieu qua)).*"
+_MINOR, _MAJOR_WORDS = (
+    r"((sigma|sig|\bs)3|cell|confin|buong|\bhong\b|^\?3$)",
+    r"((sigma|sig|\bs)1|axial stress|major)",
 )
-_MAJOR = Column("σ1 (kPa)", (r"(sigma|sig|\bs)1|axial stress|major",), PRESSURE)
+_EFFECTIVE = Column("σ3' (kPa)", (_IS_EFFECTIVE + _MINOR,), PRESSURE)
+_EFFECTIVE_MAJOR = Column("σ1' (kPa)", (_IS_EFFECTIVE + _MAJOR_WORDS,), PRESSURE)
+_CELL = Column("Cell pressure (kPa)", (_MINOR,), PRESSURE)
+_MAJOR = Column("σ1 (kPa)", (_MAJOR_WORDS,), PRESSURE)
 _VOLUME = Column("Volumetric strain (%)", (r"volum|the tich|(eps|epsilon|\be) ?v",), STRAIN)
-_RADIAL = Column("", (r"radial|lateral|ngang|(eps|epsilon)3",))
+_RADIAL = Column(
+    "", (r"displacement|load|force|chuyen vi|^luc|radial|lateral|ngang|(eps|epsilon)3",)
+)
 _AXIAL = Column(
     "Axial strain (%)",
     (r"axial|doc truc|(eps|epsilon|\be) ?[1a]\b", r"strain|bien dang|^eps"),
@@ -31,7 +42,7 @@ _AXIAL = Column(
 
 _SLIP = Column("", (r"displacement|chuyen vi|strain|bien dang",))
 _NORMAL = Column(
-    "Normal stress (kPa)", (r"normal|vertical|phap|\b(nen|dung)\b|sigma|^p$",), PRESSURE
+    "Normal stress (kPa)", (r"normal|vertical|phap|\b(nen|dung)\b|sigma|^p( prime)?$",), PRESSURE
 )
 _SHEAR = Column(
     "Shear stress (kPa)",
@@ -43,21 +54,28 @@ _VOIDS = Column("Void ratio", (r"void|he so rong|^e$",))
 _SETTLEMENT = Column("Settlement (mm)", (r"settlement|do lun|delta h",), LENGTH)
 _COMPRESSION = Column("Strain (%)", (r"strain|bien dang|^eps",), STRAIN)
 _LOAD = Column(
-    "Pressure (kPa)", (r"pressure|stress|ap luc|ung suat|tai trong|sigma|^p$|load",), PRESSURE
+    "Pressure (kPa)",
+    (r"pressure|stress|ap luc|ung suat|tai trong|sigma|^p( prime)?$|load",),
+    PRESSURE,
 )
 
 
 def read_triaxial(path: Path, sheet: str | None) -> tuple[list[Specimen], list[str]]:
     """The specimens, one after another in the table, and notes on how it was read."""
-    columns = (_TEST, _DEVIATOR, _PORE, _CELL, _MAJOR, _VOLUME, _RADIAL, _AXIAL)
-    table = read_table(path, columns, [[_CELL], [_DEVIATOR, _MAJOR]], sheet)
-    cell = _filled(table, _CELL, repeat=True)
-    q = _filled(table, _DEVIATOR) if _DEVIATOR in table else _filled(table, _MAJOR) - cell
-    axial, volume, pore = (
-        _filled(table, column) if np.isfinite(table.numbers(column)).any() else None
-        for column in (_AXIAL, _VOLUME, _PORE)
+    stresses = (_DEVIATOR, _BACK, _EXCESS, _PORE, _EFFECTIVE, _EFFECTIVE_MAJOR, _CELL, _MAJOR)
+    needed = [[_CELL, _EFFECTIVE], [_DEVIATOR, _MAJOR, _EFFECTIVE_MAJOR]]
+    table = read_table(path, (_TEST, *stresses, _VOLUME, _RADIAL, _AXIAL), needed, sheet)
+    if _VOLUME in table and table.heading(_VOLUME).unit in ("cm3", "mm3", "ml"):
+        del table.headings[_VOLUME]  # no strain, without the specimen's volume
+    axial, volume = (_optional(table, column) for column in (_AXIAL, _VOLUME))
+    if axial is not None:
+        table.refuse(np.abs(axial) >= 1, _AXIAL, "is a strain of 100 % or more. Check its unit.")
+    cell, q, pore = _stresses(table)
+    table.refuse(
+        cell < 0,
+        _CELL if _CELL in table else _EFFECTIVE,
+        "is negative. Give compression as positive.",
     )
-    table.refuse(cell < 0, _CELL, "is negative. Give compression as positive.")
     # A measured cell pressure wavers a little within a test.
     _, test = np.unique(table.labels(_TEST), return_inverse=True)
     nominal = np.zeros(len(cell))
@@ -70,7 +88,43 @@ def read_triaxial(path: Path, sheet: str | None) -> tuple[list[Specimen], list[s
         own = (keys == key).all(axis=1)
         parts = (None if values is None else values[own] for values in (axial, volume, pore))
         specimens.append(Specimen(float(cell[own].mean()), q[own], *parts))
-    return specimens, table.notes
+    return specimens, table.account() + table.notes
+
+
+def _stresses(table: Table) -> tuple[Floats, Floats, Floats | None]:
+    """The total cell pressure, the deviator, and any pore pressure."""
+    pore = _optional(table, _PORE)
+    if pore is None:
+        parts = [_optional(table, _BACK, repeat=True), _optional(table, _EXCESS)]
+        given = [part for part in parts if part is not None]
+        pore = np.sum(given, axis=0) if given else None
+    if _CELL in table:
+        cell = _filled(table, _CELL, repeat=True)
+        if pore is None and _EFFECTIVE in table:
+            pore = cell - _filled(table, _EFFECTIVE, repeat=True)
+    else:
+        heading = table.heading(_EFFECTIVE).text
+        if (_PORE in table or _EXCESS in table) and not any(mark in heading for mark in "'′’"):
+            raise InputError(
+                f"{table.place}: '{heading}' may be before or after the pore pressure rose. "
+                "Give the total 'Cell pressure', or call the present value σ3'."
+            )
+        cell = _filled(table, _EFFECTIVE, repeat=True) + (0 if pore is None else pore)
+    if _DEVIATOR in table:
+        return cell, _filled(table, _DEVIATOR), pore
+    effective = _MAJOR not in table
+    if pore is None and effective == (_CELL in table):
+        raise InputError(
+            f"{table.place}: has one total and one effective stress. Add the pore pressure."
+        )
+    major = _filled(table, _EFFECTIVE_MAJOR if effective else _MAJOR)
+    return cell, major + (pore if effective and pore is not None else 0) - cell, pore
+
+
+def _optional(table: Table, column: Column, *, repeat: bool = False) -> Floats | None:
+    return (
+        _filled(table, column, repeat=repeat) if np.isfinite(table.numbers(column)).any() else None
+    )
 
 
 def read_shear(path: Path, sheet: str | None) -> tuple[Floats, Floats, list[str]]:
@@ -79,11 +133,14 @@ def read_shear(path: Path, sheet: str | None) -> tuple[Floats, Floats, list[str]
     normal, shear = _filled(table, _NORMAL, repeat=True), _filled(table, _SHEAR)
     for column, values in ((_NORMAL, normal), (_SHEAR, shear)):
         table.refuse(values < 0, column, "is negative. Give its size.")
-    levels, counts = np.unique(normal, return_counts=True)
-    if _SLIP not in table and counts.max() <= 3:  # repeated tests
-        return normal, shear, table.notes
-    table.note("The peak shear stress at each normal stress is taken.")
-    return levels, np.array([shear[normal == level].max() for level in levels]), table.notes
+    _, sample = np.unique(table.labels(_TEST), return_inverse=True)
+    tests, test, counts = np.unique(
+        np.column_stack([normal, sample]), axis=0, return_inverse=True, return_counts=True
+    )
+    if counts.max() > (2 if _SLIP in table else 4):  # else repeated tests
+        table.note("The peak shear stress of each sample at each normal stress is taken.")
+        normal, shear = tests[:, 0], np.array([shear[test == n].max() for n in range(len(tests))])
+    return normal, shear, table.account() + table.notes
 
 
 def read_oedometer(
@@ -104,14 +161,17 @@ def read_oedometer(
         if e0 is None:
             e0 = float(voids[0])
             table.note(f"e0 = {e0:g} is the first row's void ratio, at {pressure[0]:g} kPa.")
-        return pressure, (e0 - voids) / (1 + e0), table.notes
-    if _COMPRESSION in table:
-        return pressure, _filled(table, _COMPRESSION), table.notes
-    if height is None:
+        return pressure, (e0 - voids) / (1 + e0), table.account() + table.notes
+    column = _COMPRESSION if _COMPRESSION in table else _SETTLEMENT
+    if column is _SETTLEMENT and height is None:
         raise InputError(
             f"{table.place}: has only settlements. Give the specimen's --height in mm."
         )
-    return pressure, _filled(table, _SETTLEMENT) / height, table.notes
+    strain = _filled(table, column) / (height or 1.0)
+    if re.search("increment|gia so|tung cap|moi cap", unaccented(table.heading(column).text)):
+        strain = strain.cumsum()
+    table.refuse(np.abs(strain) >= 1, column, "is a strain of 100 % or more. Check its unit.")
+    return pressure, strain, table.account() + table.notes
 
 
 def _filled(table: Table, column: Column, *, repeat: bool = False) -> Floats:

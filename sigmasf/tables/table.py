@@ -16,6 +16,7 @@ from sigmasf.tables.headers import PRESSURE, STRAIN, WEIGHT, Column, Heading, fi
 from sigmasf.tables.sheets import Cell, Row, Sheet, read_sheets
 
 _BLANK = {"", "-", "--", "–", "—", "n/a", "na"}
+_FACTOR = re.compile(r"(\bx|[×*]) ?\d|\b10 ?[-^⁻¹²³⁴⁵]|/ ?[23]\b|\b0[.,]0*1\b|1/10")
 _GROUPED = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234 or 1.234: a thousand, or one?
 
 
@@ -26,7 +27,9 @@ class Table:
     place: str
     sheet: Sheet
     headings: dict[Column, list[Heading]]
+    header: list[Cell]
     rows: list[Row]
+    read: dict[int, Column] = field(default_factory=dict)  # the columns that were asked for
     notes: list[str] = field(default_factory=list)
 
     def __contains__(self, column: Column) -> bool:
@@ -56,6 +59,7 @@ class Table:
         if column not in self:
             return [""] * len(self.rows)
         at, cells = (heading or self.heading(column)).index, []
+        self.read[at] = column
         for index, (_, row) in enumerate(self.rows):
             cell = row[at] if at < len(row) else ""
             if isinstance(cell, datetime.date):
@@ -121,6 +125,11 @@ class Table:
         heading, units = self.heading(column), column.units
         if units is None:
             return 1.0
+        if _FACTOR.search(heading.text):
+            raise InputError(
+                f"{self.place}: '{heading.text}' has a factor in it. "
+                f"Give the plain values, as '{column.label}'."
+            )
         unit = heading.unit
         if unit is None:
             unit = _implied_unit(column, largest)
@@ -137,6 +146,17 @@ class Table:
                 f"Use one of: {', '.join(units)}."
             )
         return units[unit]
+
+    def account(self) -> list[str]:
+        """What each column was read as, and which were not."""
+        named = [(at, cell) for at, cell in enumerate(self.header) if cell != ""]
+        taken = (
+            f"'{cell}' as {self.read[at].label.partition(' (')[0]}"
+            for at, cell in named
+            if at in self.read
+        )
+        left = ", ".join(f"'{cell}'" for at, cell in named if at not in self.read)
+        return [f"Read: {'; '.join(taken)}.", *([f"Left out: {left}."] if left else [])]
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -203,10 +223,10 @@ def choose_table(
             f"{path}: the sheets {', '.join(rivals)} could each be meant. Name the sheet."
         )
     place = f"{path}, {sheet.name}" if sheet.name else str(path)
-    table = Table(place, sheet, header.headings, [])
+    table = Table(place, sheet, header.headings, header.cells, [])
     repeated = [cells for _, cells in sheet.rows[: header.end]]
     for number, cells in sheet.rows[header.end :]:
-        if sheet.delimiter == "," and _splits_numbers(cells, header.width):
+        if sheet.delimiter == "," and _splits_numbers(cells, len(header.cells)):
             raise InputError(
                 f"{place}: row {number}: has more cells than the header, as if commas were both "
                 "delimiters and decimal marks. Save it with semicolons, or with decimal points."

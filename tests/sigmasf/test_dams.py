@@ -152,6 +152,7 @@ def test_only_a_sure_factor_passes(entry, verdict):
         ({"zones": [{"material": "clay", "polygon": BLOCK}]}, "zones: has no meaning beside dam"),
         ({"load_cases": {**LEVELS, "flood_level": 21}}, "flood_level: 21 is out of order"),
         ({"load_cases": {**LEVELS, "class": None}}, "load_cases.class: is missing"),
+        ({"seepage": {"reservoir": 9}, "dam": {"base": 100}}, "reservoir: 9 is far below"),
         ({"seepage": {"reservoir": 25}}, "reservoir: 25 is over the crest"),
         (
             {"seepage": {"reservoir": 15}, "materials": {"shell": soil(), "clay": soil()}},

@@ -142,3 +142,13 @@ def test_a_damaged_or_torn_mesh_is_refused(tmp_path):
     )
     with pytest.raises(sigmasf.InputError, match="meet without sharing nodes"):
         sigmasf.check(meshed(tmp_path / "torn.vtu"))
+
+
+def test_a_lens_inside_a_core_is_kept(tmp_path):
+    lens = [(48, 5), (52, 5), (52, 8), (48, 8)]
+    rings = (("SHELL", OUTLINE), ("clay", CORE), ("SHELL", lens))
+    made = Setup.of(
+        ModelFile.read(drawing(tmp_path, lambda s: [closed(s, *ring) for ring in rings]))
+    )
+    mesh, clay = made.ground.mesh, np.array([zone.material == "clay" for zone in made.site.zones])
+    assert mesh.volumes[clay[mesh.zone]].sum() == pytest.approx(200 - 12)

@@ -8,7 +8,6 @@ import pytest
 from typer.testing import CliRunner
 
 import sigmasf
-from mesh.vtu import read_vtu
 from sigmasf.cli import app
 from tests.models import BLOCK, slope, trench
 
@@ -118,14 +117,18 @@ def test_a_column_of_duncan_chang_soil_settles_by_the_integral_of_its_modulus(so
     assert results.phase("off")["max_displacement"] == pytest.approx(expected / 2, rel=0.005)
 
 
-def test_the_settlement_of_an_embankment_does_not_depend_on_the_steps(solve):
-    model, peaks = sigmasf.load(EXAMPLES / "embankment.toml"), []
-    for steps in (1, 20):
-        model["phases"] = [{**phase, "steps": steps} for phase in model["phases"][:4]]
-        results = solve(model)
-        moved = read_vtu(results.folder / "lift-3.vtu").on_nodes["displacement"]
-        peaks.append(moved[:, 1].min())
-    assert peaks[0] == pytest.approx(peaks[1], rel=0.01)
+def test_the_settlement_of_an_embankment_does_not_depend_on_the_steps(solve, monkeypatch):
+    model = sigmasf.load(EXAMPLES / "embankment.toml")
+
+    def settlement(steps):
+        phases = [{**phase, "steps": steps} for phase in model["phases"][:4]]
+        return solve({**model, "phases": phases}).phase("lift 3")["peaks"]["settlement"]["value"]
+
+    found = [settlement(1), settlement(20)]
+    for name, value in (("SCATTER", 0.003), ("BIAS", 0.0005), ("SWEEPS", 12)):
+        monkeypatch.setattr(f"fem.increments.{name}", value)
+    monkeypatch.setattr("fem.construction.LOAD_TOLERANCE", 1e-4)
+    assert found == pytest.approx([settlement(32)] * 2, rel=0.01)  # the converged solution
 
 
 def test_a_curved_envelope_gives_a_factor_between_those_of_its_ends(solve):

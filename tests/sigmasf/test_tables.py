@@ -68,6 +68,9 @@ def saved(tmp_path, content, name="table.csv"):
         'sep=,\nsoil,SPT N-value,depth_cm\nSét,7,150\nCát,"4,6,9",300\nCát,>50,450\n',
         "Depth,N,Soil\n(m),(blows),\n4.5,R,Cát\n3,15,Cát\n1.5,7,Sét\n",
         AGS,
+        "Độ sâu đáy lớp (m);Mô tả;Độ sâu thí nghiệm (m);N\n2,25;Sét;1,5;7\n9;Cát;3;15\n;;4,5;50\n",
+        "Layer top,Layer bottom,Soil,SPT "
+        "depth,N\n0,2.25,Sét,1.5,7\n2.25,9,Cát,3,15/30cm\n,,,4.5,50\n",
         [
             ["Borehole log"],
             [],
@@ -84,7 +87,7 @@ def saved(tmp_path, content, name="table.csv"):
             [3, 4.5, 4.95, 20, "50/8cm", None, "Cát"],
         ],
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_a_log_reads_the_same_however_it_is_saved(tmp_path, content):
     log = read_log(saved(tmp_path, content))
@@ -101,6 +104,9 @@ def test_a_log_reads_the_same_however_it_is_saved(tmp_path, content):
         ("Depth (m),N\n#DIV/0!,7\n3,8\n", "row 2.*is not a number"),
         ("Depth (m),N\n1.5,7\n1.5,9\n", "row 3.*repeats an earlier depth"),
         ("Depth (m),N\n-1.5,7\n", "row 2.*Measure down"),
+        ("Depth (m),N\n1.5,3/10cm\n", "is not a blow count"),
+        ("Depth (m),N,Trọng lượng riêng (g/cm3)\n1.5,3,2.7\n", "too heavy for soil"),
+        ("Depth x 0.1 (m),N\n15,7\n", "has a factor in it"),
         ("Depth (yd),N\n1.5,7\n", "the unit 'yd'"),
         ("Borehole,Depth (m),N\nA,1.5,7\nB,1.5,9\n", "has the boreholes A, B"),
         ("Depth (m),N,N\n1.5,7,8\n", "both 'N' and 'N'"),
@@ -171,7 +177,40 @@ def test_an_oedometer_table_of_void_ratios_or_of_settlements(tmp_path):
         ("Dense silty SAND, some clay", "silty-sand"),
         ("sandy gravel", None),
         ("SP-SM", "sand"),
+        ("Very soft clay, trace sand", "clay"),
+        ("Loose, grey sand. Traces of clay", "silty-sand"),
+        ("Clay and sand", None),
+        ("Dăm sạn lẫn sét", None),
+        ("Bụi lẫn cát", None),
     ],
 )
 def test_the_main_soil_of_a_name(name, kind):
     assert kind_of(name) == kind
+
+
+def test_a_sampler_that_sinks_is_no_refusal(tmp_path):
+    log = read_log(saved(tmp_path, "Depth (m),N\n1,1/45cm\n2,2/300mm\n"))
+    assert log.blows == pytest.approx([2 / 3, 2]) and not log.refusal.any()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "σ3 (kPa),σ1 (kPa),u (kPa),σ3' (kPa),σ1' (kPa)\n100,220,40,60,180\n",
+        "σ'3 (kPa),σ'1 (kPa),u (kPa)\n60,180,40\n",
+        "Effective cell pressure (kPa),Axial load (N),q (kPa)\n60,5,120\n",
+        "Cell pressure (kPa),Back pressure (kPa),Deviator stress (kPa)\n260,200,120\n",
+        "σ3 (kPa),Back pressure (kPa),Δu (kPa),q (kPa)\n300,200,40,120\n",
+    ],
+)
+def test_pore_pressure_is_taken_off_once(tmp_path, text):
+    (test,), _ = read_triaxial(saved(tmp_path, text), None)
+    assert (test.cell - (0 if test.pore is None else test.pore[0]), test.q[0]) == (60, 120)
+
+
+def test_two_samples_of_direct_shear_both_count(tmp_path):
+    text = (
+        "Sample,σ (kPa),Displacement (mm),τ "
+        "(kPa)\nA,100,3,60\nA,200,4,110\nB,100,3,40\nB,200,4,70\n"
+    )
+    assert read_shear(saved(tmp_path, text), None)[1].tolist() == [60, 110, 40, 70]

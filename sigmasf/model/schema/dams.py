@@ -91,7 +91,7 @@ class Dam(Table):
 
 class Drawing(Table):
     file: str = key('the path of a drawing, such as "dam.dxf"')
-    units: Literal["m", "cm", "mm"] | None = key("the drawing's unit", None)
+    units: Literal["m", "cm", "mm", "ft", "in"] | None = key("the drawing's unit", None)
     layers: dict[str, str] = key('the material of each layer, such as { CORE = "clay" }', {})
 
 
