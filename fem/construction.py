@@ -71,7 +71,7 @@ def construct(
     """
     head = parent.head if head is None else head
     loads = ground.loading(stage, Pores(head))
-    system = ground.system(stage, loads.force)
+    system = ground.system(stage, loads.force, head=head)
     target = replace(parent, head=head, steady=loads.pore_pressure, excess=np.empty(0), error=0.0)
     if ground.is_linear and stage.drainage == "drained":
         state = carry_load(system, target, Flow.DIRECT)

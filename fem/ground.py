@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 
 from fem.body import Body
 from fem.cholesky import dissection_order
-from fem.elements import at_gauss_points
+from fem.elements import at_gauss_points, gauss_points
 from fem.loads import Loading, loading
-from fem.pores import Pores
+from fem.pores import Pores, head_weights
 from fem.safety import Start
 from fem.stage import Stage
 from fem.stiffness import Stiffness
 from fem.supports import Supports
 from fem.system import System
 from materials.duncan_chang import follows_law
-from materials.soil import HELD, Soil, secant_rows
+from materials.soil import COHESION, HELD, Soil, secant_rows
 from mesh.simplex import Flags, Floats, Ints, Mesh
 
 
@@ -116,13 +116,39 @@ class Ground:
     def loading(self, stage: Stage, pores: Pores | None = None) -> Loading:
         return loading(self.mesh, self.soils, stage, pores or self.pores)
 
-    def system(self, stage: Stage, force: Floats, held: Flags | None = None) -> System:
-        """The equations under a nodal force; `held` marks the points that are not reduced."""
+    def system(
+        self, stage: Stage, force: Floats, held: Flags | None = None, head: Floats | None = None
+    ) -> System:
+        """The equations under a nodal force; `held` marks the points that are not reduced.
+
+        `head` is the seepage that gives suction, if it is not the ground's own.
+        """
         active = self.active(stage)
         if self._current is None or not np.array_equal(active, self._current.body.active):
             body = Body(self.mesh, active, self.supports.on_nodes(self.mesh), self._order)
             self._current = Stiffness(body, self.parameters[active])
         body, soil = self._current.body, self.parameters[active]
+        if any(own.phi_b for own in self.soils):
+            soil[..., COHESION] += self._suction_strength(
+                stage, self.pores.head if head is None else head
+            )[active]
         if held is not None:
             soil[..., HELD] = held[active]
         return System(body, soil, body.to_unknowns(force), self._current, self.max_iterations)
+
+    def _suction_strength(self, stage: Stage, head: Floats) -> Floats:
+        """(ua − uw) tan φb at each point. Suction adds strength only, and no effective stress."""
+        mesh, strength = self.mesh, np.zeros(self.points.shape[:2])
+        for zone, soil in enumerate(self.soils):
+            cells, water = mesh.zone == zone, stage.groundwater[zone]
+            if zone in stage.seeping and head.size:
+                above = (
+                    self.points[cells, :, -1]
+                    - head[mesh.cells[cells]] @ head_weights(gauss_points(mesh.dim)).T
+                )
+            else:
+                above = np.zeros(1) if water is None else -water.head(self.points[cells])
+            strength[cells] = np.clip(stage.water_gamma * above, 0, soil.max_suction) * np.tan(
+                np.radians(soil.phi_b)
+            )
+        return strength

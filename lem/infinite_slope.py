@@ -29,3 +29,14 @@ def infinite_slope(
     if shear <= 1e-9 * weight:
         return None
     return (c + max(normal, 0.0) * math.tan(math.radians(phi))) / shear
+
+
+def seepage_head(angle: float, saturated: float, flow: float) -> tuple[float, float]:
+    """The pressure head on the slip plane in m, and the hydraulic gradient.
+
+    `saturated` is the depth of wet soil above the plane; `flow` is the angle of the flow from the
+    slope's outward normal, so 90° is parallel to it.
+    """
+    slope, turn = math.radians(angle), math.radians(flow)
+    head = saturated * math.cos(slope) * math.sin(slope + turn) / math.sin(turn)
+    return head, math.sin(slope) / math.sin(turn)

@@ -9,6 +9,7 @@ docs/trench.md defines the forces. Units are kN, m, kPa and degrees.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -56,26 +57,45 @@ def critical_wedge(
     The earth pressure on the ends takes K from the full φ, as the paper does, or if `mobilised`
     from the φ that the factor itself leaves, as the paper describes.
     """
-    wedge = _least(trench, form, trench.phi)
-    if wedge is None or not mobilised or wedge.fs <= 0:
+
+    def at(fs: float) -> Wedge | None:
+        k = math.tan(math.pi / 4 - math.atan(math.tan(math.radians(trench.phi)) / fs) / 2) ** 2
+        depths, angles = depths_and_angles(trench.depth)
+        return least_of(
+            *_forces(trench, form, k, depths[:, None], np.radians(angles)), depths, angles
+        )
+
+    return with_mobilised_k(at) if mobilised else at(1.0)
+
+
+def with_mobilised_k(at: Callable[[float], Wedge | None]) -> Wedge | None:
+    """The wedge whose factor is the one that its K was found with."""
+    wedge = at(1.0)
+    if wedge is None or wedge.fs <= 0:
         return wedge
     from scipy.optimize import brentq
 
-    def at(fs: float) -> Wedge:
-        phi = math.degrees(math.atan(math.tan(math.radians(trench.phi)) / fs))
-        return _least(trench, form, phi) or wedge  # K does not change which wedges are driven
+    def gap(fs: float) -> float:
+        return (at(fs) or wedge).fs - fs  # K does not change which wedges are driven
 
     # K lies between 0 and 1, so the factor is bounded and equals its own trial value somewhere.
     low, high = 1e-6, 1e6
-    return at(low) if at(low).fs <= low else at(brentq(lambda fs: at(fs).fs - fs, low, high))
+    return at(low if gap(low) <= 0 else brentq(gap, low, high))
 
 
-def _least(trench: WedgeTrench, form: Form, phi_for_k: float) -> Wedge | None:
-    count = math.ceil(trench.depth / DEPTH_STEP - 1e-9)
-    depths = np.minimum(DEPTH_STEP * np.arange(1, count + 1), trench.depth)
-    angles = np.arange(ANGLE_STEP, 90, ANGLE_STEP)
-    k = math.tan(math.radians(45 - phi_for_k / 2)) ** 2
-    factors = _factors(trench, form, k, depths[:, None], np.radians(angles))
+def depths_and_angles(depth: float) -> tuple[Floats, Floats]:
+    count = math.ceil(depth / DEPTH_STEP - 1e-9)
+    return np.minimum(DEPTH_STEP * np.arange(1, count + 1), depth), np.arange(
+        ANGLE_STEP, 90, ANGLE_STEP
+    )
+
+
+def least_of(
+    resisting: Floats, driving: Floats, weight: Floats, depths: Floats, angles: Floats
+) -> Wedge | None:
+    """The weakest of the wedges whose forces are given by depth and angle."""
+    factors = np.full(driving.shape, np.inf)
+    np.divide(resisting, driving, out=factors, where=driving > 1e-9 * weight)
     least = factors.min()
     if math.isinf(least):
         return None
@@ -84,8 +104,10 @@ def _least(trench: WedgeTrench, form: Form, phi_for_k: float) -> Wedge | None:
     return Wedge(max(float(least), 0.0), round(float(depths[row]), 6), float(angles[column]))
 
 
-def _factors(t: WedgeTrench, form: Form, k: float, h: Floats, theta: Floats) -> Floats:
-    """F for every depth and angle, with the forces taken per metre of length."""
+def _forces(
+    t: WedgeTrench, form: Form, k: float, h: Floats, theta: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """What resists, what drives, and the weight, per metre of length, by depth and angle."""
     n = np.maximum(1 - t.water_depth / h, 0)
     m = np.maximum(1 - t.slurry_depth / h, 0)
     sin, cos, cot = np.sin(theta), np.cos(theta), 1 / np.tan(theta)
@@ -101,8 +123,4 @@ def _factors(t: WedgeTrench, form: Form, k: float, h: Floats, theta: Floats) -> 
     thrust = (k * overburden - t.c * math.sqrt(k) * relief * h**2) * cot
     ends = 2 * (thrust * tan_phi + t.c * h**2 * cot / 2) / t.length
 
-    driving = weight * sin - slurry * cos
-    driven = driving > 1e-9 * weight
-    factors = np.full(driving.shape, np.inf)
-    np.divide(base + ends, driving, out=factors, where=driven)
-    return factors
+    return base + ends, weight * sin - slurry * cos, weight

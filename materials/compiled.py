@@ -1,8 +1,8 @@
 """The decorator for every compiled kernel, with a disk cache that cannot go stale.
 
 numba checks only the file that defines a cached function, so a caller elsewhere would keep an
-edited callee's old code. Kernels call across files only into this package; its sources
-therefore name the cache folder.
+edited callee's old code. Kernels call across files only into this package and within
+`lem`; those sources therefore name the cache folder.
 """
 
 import hashlib
@@ -21,10 +21,12 @@ prange = cast("type[range]", numba.prange)
 
 
 @cache
-def cache_folder() -> Path:
+def cache_folder(package: str = "fem") -> Path:
     """Where compiled kernels are kept: under NUMBA_CACHE_DIR if set, else the user's cache."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    here = Path(__file__).parent
+    own = sorted(here.with_name(package).glob("*.py")) if package == "lem" else []
+    for source in (*sorted(here.glob("*.py")), *own):
         digest.update(source.read_bytes())
     root = _config.CACHE_DIR or platformdirs.user_cache_dir("sigmasf", appauthor=False)
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
@@ -39,7 +41,10 @@ def kernel(*, parallel: bool = False, inline: bool = False) -> Callable[[Functio
 
     def compile_lazily(function: Function) -> Function:
         # numba reads the folder when it wraps the function; the user's own kernels keep theirs.
-        theirs, _config.CACHE_DIR = _config.CACHE_DIR, str(cache_folder())
+        theirs, _config.CACHE_DIR = (
+            _config.CACHE_DIR,
+            str(cache_folder(function.__module__.partition(".")[0])),
+        )
         try:
             jit = numba.njit(cache=True, error_model="numpy", nogil=True, **options)
             return cast("Function", jit(function))

@@ -36,6 +36,8 @@ class Soil:
     c_level: float = 0.0
     ru: float | None = None
     K0: float | None = None
+    phi_b: float = 0.0  # suction adds its tangent to c, up to max_suction
+    max_suction: float = math.inf
     hyperbola: Hyperbola | None = None
     water: Hydraulic = field(default_factory=Hydraulic)
     # Any of E, nu, c and phi as (rising elevations, values); the field itself is then their mean.

@@ -7,8 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sigmasf.errors import BadKey, CalculationError, InputError
-from sigmasf.notice import notice
+from sigmasf.errors import CalculationError, InputError
 from sigmasf.packages import refuse_hidden_packages
 from sigmasf.progress import Progress
 from sigmasf.results.reader import Results
@@ -78,24 +77,25 @@ def run(
         require_usable(path)
         report(Progress("", "meshing"))
         from materials.compiled import cache_folder
+        from sigmasf.analysis.limit_equilibrium import add_limit_equilibrium, refuse_slices_only
         from sigmasf.analysis.overview import geometry
         from sigmasf.analysis.runner import conclude, solve_phases
         from sigmasf.analysis.setup import Setup
-        from sigmasf.analysis.wedge import wedge_entries
 
+        refuse_slices_only(source.model)
         setup = Setup.of(source)
         folder = Folder(path, source, fresh=fresh)
         folder.summary |= {"geometry": geometry(setup), "warnings": list(setup.warnings)}
-        folder.summary["derived"] = setup.site.soils.derived
-        if source.model.trench is not None:
-            try:
-                folder.summary["lem"] = wedge_entries(source.model, setup.site.soils)
-            except BadKey as reason:
-                text = f"There is no wedge factor. {str(reason).rpartition('. Use')[0]}."
-                folder.summary["warnings"].append(notice("no-wedge", text))
+        folder.summary |= {
+            "derived": setup.site.soils.derived,
+            "lem_only": False,
+            "complete": False,
+        }
         if not any(cache_folder().rglob("*update_cells*.nbc")):
             report(Progress("", "compiling the solver, on the first run only"))
         solve_phases(setup, folder, report)
+        report(Progress("", "limit equilibrium"))
+        add_limit_equilibrium(setup, folder, beside_elements=True)
         conclude(setup, folder)
         if pictures:
             from sigmasf.view.pictures import draw_results
@@ -107,21 +107,44 @@ def run(
         return folder.results
 
 
-def lem(model: ModelSource, out: PathLike | None = None) -> Results:
-    """Limit equilibrium of a trench, into the "lem" list of the summary in `out`."""
+def lem(model: ModelSource, out: PathLike | None = None, *, pictures: bool = True) -> Results:
+    """Limit equilibrium, into the "lem" list of the summary in `out`. No strength is reduced.
+
+    Construction phases are solved only if pore pressures or a given surface need them.
+    """
     with _model(model) as source:
+        from sigmasf.analysis.limit_equilibrium import (
+            add_limit_equilibrium,
+            closed_forms,
+            needed_phases,
+        )
+        from sigmasf.analysis.overview import first_mesh, geometry
+        from sigmasf.analysis.runner import solve_phases
+        from sigmasf.analysis.setup import Setup
         from sigmasf.analysis.soils import Soils
-        from sigmasf.analysis.wedge import wedge_entries
         from sigmasf.model.plausibility import doubts
         from sigmasf.results.folder import Folder
 
-        soils = Soils(source.model)
-        entries = wedge_entries(source.model, soils)
+        setup = Setup.of(source) if source.model.zones else None
+        soils = setup.site.soils if setup else Soils(source.model)
+        phases = needed_phases(setup) if setup else []
+        closed = None if setup else closed_forms(source.model, soils)
         folder = Folder(_folder_path(model, out), source)
-        folder.summary["lem"] = entries
-        if "geometry" not in folder.summary:  # no finite-element run shares the folder
-            folder.summary |= {"warnings": doubts(source.model) + soils.warnings, "complete": True}
-            folder.summary["derived"] = soils.derived
+        alone = "geometry" not in folder.summary or folder.summary.get("lem_only", False)
+        if alone:  # no finite-element run shares the folder
+            warnings = list(setup.warnings) if setup else doubts(source.model) + soils.warnings
+            folder.summary |= {"warnings": warnings, "derived": soils.derived, "lem_only": True}
+        if setup is None:
+            folder.summary["lem"] = closed
+        else:
+            folder.summary["geometry"] = geometry(setup)
+            solve_phases(setup, folder, lambda _: None, phases)
+            add_limit_equilibrium(setup, folder, beside_elements=False)
+            if pictures:
+                from sigmasf.view.pictures import draw_studies
+
+                draw_studies(folder, first_mesh(setup))
+        folder.summary["complete"] |= alone
         folder.save()
         return folder.results
 

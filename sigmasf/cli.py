@@ -10,7 +10,8 @@ import typer
 from sigmasf import api
 from sigmasf.console import live_progress, say
 from sigmasf.errors import CalculationError, InputError
-from sigmasf.results.digest import derived_lines, run_lines, wedge_lines
+from sigmasf.results.digest import derived_lines, run_lines
+from sigmasf.results.lem_digest import lem_lines
 from sigmasf.results.reader import open_results
 from sigmasf.soil.cli import soil_commands
 from sigmasf.version import __version__
@@ -99,9 +100,12 @@ def run(
 
 @app.command()
 def lem(model: Model, out: Out = None) -> None:
-    """Find a trench's factor by limit equilibrium: the 3D wedge."""
+    """Find the factor by limit equilibrium: slices, a trench's wedge, or an infinite slope."""
     results = api.lem(model, out)
-    for line in (*derived_lines(results.summary["derived"]), *wedge_lines(results.summary["lem"])):
+    for line in (
+        *derived_lines(results.summary["derived"]),
+        *lem_lines(results.summary, brief=False),
+    ):
         say(line)
     for warning in results.summary["warnings"]:
         say(f"Warning: {warning['text']}")

@@ -13,7 +13,17 @@ import typer
 from sigmasf import InputError
 from sigmasf.cli import guarded
 from sigmasf.console import say
-from validation import consolidation, dams, invariance, mechanisms, seepage, slopes, soils, trench
+from validation import (
+    consolidation,
+    dams,
+    invariance,
+    mechanisms,
+    seepage,
+    slices,
+    slopes,
+    soils,
+    trench,
+)
 from validation.suite import Model, Outcome, Report, shown, solve
 
 SUITES = {
@@ -26,6 +36,7 @@ SUITES = {
     "seepage": seepage.SEEPAGE,
     "consolidation": consolidation.CONSOLIDATION,
     "dams": dams.DAMS,
+    "slices": slices.SLICES,
 }
 _MARK = "<!-- Written by sigmasf-validate. -->"
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from sigmasf.analysis.section_site import SectionSite
 from sigmasf.errors import BadKey
-from sigmasf.model.consistency import refuse_keys
 from sigmasf.model.dam_zones import CUTOFF, FOUNDATION
+from sigmasf.model.messages import refuse_keys
 from sigmasf.model.schema import Dam, LoadCases, Model, Phase
 
 # By class: (lower, higher). The higher applies to a core or foundation of clay or uneven soil.

@@ -14,8 +14,7 @@ from sigmasf.analysis.section_site import SectionSite
 from sigmasf.analysis.site import Site
 from sigmasf.analysis.trench_site import PANEL, SURCHARGE
 from sigmasf.errors import BadKey
-from sigmasf.model.consistency import refuse_keys
-from sigmasf.model.messages import suggestion
+from sigmasf.model.messages import refuse_keys, suggestion
 from sigmasf.model.schema import Model, Phase
 
 SEISMIC = "seismic"

@@ -9,8 +9,7 @@ from sigmasf.analysis.section_site import SectionSite
 from sigmasf.analysis.site import Site
 from sigmasf.errors import BadKey
 from sigmasf.model import schema
-from sigmasf.model.consistency import refuse_keys
-from sigmasf.model.messages import missing
+from sigmasf.model.messages import missing, refuse_keys
 
 TIME_STEPS = 12  # at least, in a phase of consolidation
 

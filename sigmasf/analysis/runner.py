@@ -36,11 +36,16 @@ _NO_FLOW = (
 )
 
 
-def solve_phases(setup: Setup, folder: Folder, report: Callable[[Progress], None]) -> None:
-    """Solve every phase that the folder does not already hold."""
+def solve_phases(
+    setup: Setup,
+    folder: Folder,
+    report: Callable[[Progress], None],
+    phases: list[PlannedPhase] | None = None,
+) -> None:
+    """Solve every phase, or each of `phases`, that the folder does not already hold."""
     # Threads that BLAS keeps spinning would starve those of the kernels.
     with threadpool_limits(1, user_api="blas"):
-        for phase in setup.phases:
+        for phase in setup.phases if phases is None else phases:
             if folder.holds(phase.name):
                 report(Progress(phase.name, "kept from the last run"))
                 continue

@@ -15,7 +15,7 @@ from sigmasf.analysis.site import Site
 from sigmasf.analysis.solid_sites import MeshedSite, ValleySite
 from sigmasf.analysis.trench_site import TrenchSite
 from sigmasf.errors import BadKey
-from sigmasf.model.consistency import refuse_keys
+from sigmasf.model.messages import refuse_keys
 from sigmasf.model.plausibility import doubts
 from sigmasf.model.reader import ModelFile
 from sigmasf.model.schema import Model
@@ -35,6 +35,8 @@ class Setup:
 
     @classmethod
     def of(cls, source: ModelFile) -> "Setup":
+        if not (source.model.zones or source.model.trench):
+            raise BadKey("infinite_slope", "has no ground to mesh. Use `sigmasf lem`.")
         model, site = source.model, _site(source.model)
         phases, notes = plan_phases(model, site)
         passes = most_passes(model.mesh.adapt, site.dim) * site.remeshes

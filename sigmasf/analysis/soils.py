@@ -77,6 +77,8 @@ class Soils:
             c_level=extent[0][0] if material.c_level is None else material.c_level,
             ru=material.ru,
             K0=material.K0,
+            phi_b=material.phi_b,
+            max_suction=material.max_suction or math.inf,
             hyperbola=hyperbola,
             water=Hydraulic(
                 material.k,

@@ -2,12 +2,17 @@
 
 import math
 from dataclasses import asdict
+from functools import partial
+from itertools import accumulate
 from typing import Any
 
-from lem.wedge import Form, WedgeTrench, critical_wedge
+import numpy as np
+
+from lem.layered_wedge import LayeredTrench, layered_wedge, slabs
+from lem.wedge import Form, Wedge, WedgeTrench, critical_wedge, with_mobilised_k
 from sigmasf.analysis.soils import Soils
 from sigmasf.errors import BadKey
-from sigmasf.model.schema import Model
+from sigmasf.model.schema import Model, Trench
 
 # The first is the paper's own, and the one shown beside ΣMsf.
 _METHODS: dict[str, tuple[Form, bool]] = {
@@ -16,45 +21,48 @@ _METHODS: dict[str, tuple[Form, bool]] = {
     "wedge-mobilised": ("printed", True),
     "wedge-integrated-mobilised": ("integrated", True),
 }
+_BEYOND = ("delta_phi", "phi_b", "c_vertical", "phi_vertical", "strength_by_angle", "shear_normal")
 
 
-def wedge_entries(model: Model, soils: Soils) -> list[dict[str, Any]]:
+def wedge_entries(model: Model, trench: Trench, soils: Soils) -> list[dict[str, Any]]:
     """The "lem" list of summary.json. Refuses, by name, any input that the wedge cannot honour."""
-    trench = _wedge_trench(model, soils)
-    entries = []
-    for method, (form, mobilised) in _METHODS.items():
-        wedge = critical_wedge(trench, form, mobilised)
-        values = asdict(wedge) if wedge else {"fs": None, "depth": None, "angle": None}
-        values["slip_depth"] = values.pop("depth")
-        entries.append({"method": method, **values})
-    return entries
-
-
-def _wedge_trench(model: Model, soils: Soils) -> WedgeTrench:
-    trench = model.trench
-    if trench is None:
-        raise BadKey("zones", "limit equilibrium covers only a [trench]. Use `sigmasf run`.")
-    name, top = trench.layers[0].material, 0.0
-    material = model.materials[name]
-    for number, layer in enumerate(trench.layers, 1):
-        if (
-            top < trench.depth
-            and layer.material != name
-            and (material.spt or model.materials[layer.material] != material)
+    tops = accumulate((layer.thickness or 0.0 for layer in trench.layers), initial=0.0)
+    layers = [
+        (top, layer.material)
+        for top, layer in zip(tops, trench.layers, strict=False)
+        if top < trench.depth
+    ]
+    for _, name in layers:
+        for key in (
+            ("model",)
+            if soils[name].is_elastic and not model.materials[name].shear_normal
+            else _BEYOND
         ):
-            raise _beyond(f"trench.layers[{number}]", "a second soil above the toe")
-        top += layer.thickness or 0.0
-    if trench.surcharge:
-        raise _beyond("trench.surcharge", "a surcharge")
-    soil = soils[name]
-    if soil.is_elastic:
-        raise _beyond(f"materials.{name}.model", "an elastic material")
-    for key in ("ru", "c_gradient", "delta_phi"):
-        if getattr(material, key):
-            raise _beyond(f"materials.{name}.{key}", key)
-    if {"c", "phi"} & set(soil.profiles):
-        raise _beyond(f"materials.{name}.spt", "a strength that varies with depth")
-    return WedgeTrench(
+            if getattr(model.materials[name], key):
+                what = "an elastic material" if key == "model" else key
+                raise BadKey(
+                    f"materials.{name}.{key}",
+                    f"the wedge cannot take {what}. Use the finite elements of `sigmasf run`.",
+                )
+    soil, material = soils[layers[0][1]], model.materials[layers[0][1]]
+    alike = all(
+        name == layers[0][1] or (model.materials[name] == material and not material.spt)
+        for _, name in layers
+    )
+    if (
+        not alike
+        or trench.surcharge
+        or soil.ru
+        or soil.c_gradient
+        or {"c", "phi"} & set(soil.profiles)
+    ):
+        at = partial(layered_wedge, _layered(model, trench, soils, layers))
+        found = {False: at(1.0), True: with_mobilised_k(at)}
+        return [
+            _entry(method, found[mobilised]) | {"layered": True}
+            for method, (_, mobilised) in _METHODS.items()
+        ]
+    uniform = WedgeTrench(
         depth=trench.depth,
         length=trench.length or math.inf,
         gamma=soil.gamma,
@@ -66,7 +74,30 @@ def _wedge_trench(model: Model, soils: Soils) -> WedgeTrench:
         water_depth=math.inf if trench.water_depth is None else trench.water_depth,
         water_gamma=model.water.gamma,
     )
+    return [_entry(method, critical_wedge(uniform, *how)) for method, how in _METHODS.items()]
 
 
-def _beyond(key: str, what: str) -> BadKey:
-    return BadKey(key, f"the wedge cannot take {what}. Use the finite elements of `sigmasf run`.")
+def _entry(method: str, wedge: Wedge | None) -> dict[str, Any]:
+    values = asdict(wedge) if wedge else {"fs": None, "depth": None, "angle": None}
+    values["slip_depth"] = values.pop("depth")
+    return {"method": method, **values}
+
+
+def _layered(
+    model: Model, trench: Trench, soils: Soils, layers: list[tuple[float, str]]
+) -> LayeredTrench:
+    z = slabs(trench.depth)
+    below = np.maximum(z - (math.inf if trench.water_depth is None else trench.water_depth), 0)
+    gamma, pressure, c, phi = np.zeros((4, len(z)))
+    for top, name in layers:  # each overwrites all below its top
+        soil, own = soils[name], z > top
+        gamma[own] = np.where(below[own] > 0, soil.gamma_sat, soil.gamma)
+        c[own], phi[own] = soil.value("c", -z[own]), soil.value("phi", -z[own])
+        overburden = (gamma.cumsum() - gamma / 2) * 2 * z[0]
+        pressure[own] = (model.water.gamma * below if soil.ru is None else soil.ru * overburden)[
+            own
+        ]
+    slurry = trench.slurry_gamma, trench.slurry_depth
+    return LayeredTrench(
+        trench.depth, trench.length or math.inf, gamma, pressure, c, phi, *slurry, trench.surcharge
+    )

@@ -1,12 +1,26 @@
 """Faults that no single key shows: keys that contradict, or need, one another."""
 
 from sigmasf.errors import BadKey
-from sigmasf.model.messages import missing, suggestion
-from sigmasf.model.schema import Load, Material, Model, Spt, Table, Trench
+from sigmasf.model.messages import missing, refuse_keys, suggestion
+from sigmasf.model.schema import Load, Material, Model, Spt, Trench
+from sigmasf.model.slice_checks import check_slices
 
 MAX_VERTICES = 20_000
 
-_STRENGTH = ("c", "phi", "psi", "tension_cutoff", "tensile_strength", "c_gradient", "c_level")
+_STRENGTH = (
+    "c",
+    "phi",
+    "psi",
+    "tension_cutoff",
+    "tensile_strength",
+    "c_gradient",
+    "c_level",
+    "phi_b",
+    "c_vertical",
+    "phi_vertical",
+    "strength_by_angle",
+    "shear_normal",
+)
 _HYPERBOLA = ("K", "n", "Rf", "Kur", "Kb", "m", "delta_phi", "sigma3_min")
 
 
@@ -23,7 +37,7 @@ def check_consistency(model: Model) -> None:
     check_materials(model)
     if model.trench is not None:
         _check_trench(model, model.trench)
-    elif not model.zones:
+    elif not model.zones and model.infinite_slope is None:
         raise BadKey("zones", "is missing. Give [[zones]], a [dam], a [drawing] or a [trench].")
     for number, zone in enumerate(model.zones, 1):
         check_material_name(model, f"zones[{number}].material", zone.material)
@@ -45,14 +59,10 @@ def check_consistency(model: Model) -> None:
             )
     if model.dam is not None and model.seepage.upstream != "left":
         raise BadKey("seepage.upstream", "must be left for a [dam], as it is drawn. Remove it.")
+    if model.infinite_slope is not None:
+        check_material_name(model, "infinite_slope.material", model.infinite_slope.material)
+    check_slices(model)
     _check_vertex_count(model)
-
-
-def refuse_keys(table: Table, place: str, keys: list[str], when: str) -> None:
-    """Stop at a key that would otherwise be ignored."""
-    for name in keys:
-        if name in table.model_fields_set:
-            raise BadKey(f"{place}.{name}".lstrip("."), f"has no meaning {when}. Remove it.")
 
 
 def _check_material(name: str, material: Material) -> None:

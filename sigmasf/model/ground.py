@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sigmasf.errors import BadKey
-from sigmasf.model.consistency import check_material_name, refuse_keys
-from sigmasf.model.messages import suggestion
+from sigmasf.model.consistency import check_material_name
+from sigmasf.model.messages import refuse_keys, suggestion
 from sigmasf.model.schema import Drawing, Model, Zone
 from sigmasf.notice import Notice, notice
 

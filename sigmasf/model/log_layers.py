@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sigmasf.errors import BadKey
-from sigmasf.model.consistency import refuse_keys
+from sigmasf.model.messages import refuse_keys
 from sigmasf.model.schema import Layer, Material, Model, Trench, TrenchLog
 from sigmasf.soil.kinds import kind_of
 from sigmasf.tables.borehole import Log, Stratum, read_log

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sigmasf.errors import BadKey
-from sigmasf.model.schema import FORMAT, Model
+from sigmasf.model.schema import FORMAT, Model, Table
 
 # What users of other programs are likely to type.
 _ALIASES = {
@@ -30,6 +30,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 def missing(place: Sequence[str | int]) -> BadKey:
     """The error for a key that is needed and absent."""
     return BadKey(_path(place), f"is missing. Give {_describe(place)}.")
+
+
+def refuse_keys(table: Table, place: str, keys: list[str], when: str) -> None:
+    """Stop at a key that would otherwise be ignored."""
+    for name in keys:
+        if name in table.model_fields_set:
+            raise BadKey(f"{place}.{name}".lstrip("."), f"has no meaning {when}. Remove it.")
 
 
 def explain(failure: ValidationError) -> BadKey:

@@ -10,6 +10,7 @@ from sigmasf.notice import Notice, notice
 def doubts(model: Model) -> list[Notice]:
     layers = model.trench.layers if model.trench else []
     used = {zone.material for zone in model.zones} | {layer.material for layer in layers}
+    used |= {model.infinite_slope.material} if model.infinite_slope else set()
     found = []
     for name, material in model.materials.items():
         if name not in used:
@@ -18,6 +19,8 @@ def doubts(model: Model) -> list[Notice]:
         for key, doubt in _material_doubts(material, model.water.gamma):
             value = getattr(material, key)
             found.append(notice("doubtful-value", f"materials.{name}.{key} = {value:g} {doubt}"))
+        if material.phi_b and not _has_water(model):
+            found.append(notice("unused", f"materials.{name}.phi_b has no effect without water."))
         if material.ru is not None and _has_water(model):
             text = f"materials.{name} takes its pore pressure from ru, not from the water level."
             found.append(notice("ru-and-water", text))
@@ -36,7 +39,9 @@ def _has_water(model: Model) -> bool:
     timed = any(step.type in ("consolidation", "seepage") for step in model.phases)
     levels = any(step.reservoir is not None or step.tailwater is not None for step in model.phases)
     seeps = {"seepage", "load_cases"} & model.model_fields_set or (model.dam and model.dam.days)
-    return any([model.water.line, *lines, timed, levels, seeps])
+    return any(
+        [model.water.line, *lines, timed, levels, seeps, model.water.points, model.infinite_slope]
+    )
 
 
 def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, str]]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
+from sigmasf.results.lem_digest import lem_lines
 from sigmasf.results.reader import Results
 from sigmasf.text import inert
 
@@ -19,12 +20,6 @@ _CASE_HEADER = [
     "Verdict",
     "Source",
 ]
-_WEDGES = {
-    "wedge": "as printed in the paper",
-    "wedge-integrated": "end thrust integrated exactly",
-    "wedge-mobilised": "as printed, K from the mobilised φ",
-    "wedge-integrated-mobilised": "integrated, K from the mobilised φ",
-}
 
 
 def verdict(phase: dict[str, Any]) -> str:
@@ -56,7 +51,7 @@ def run_lines(results: Results) -> Iterator[str]:
                 yield from _construction_lines(phase, summary["geometry"]["dimension"])
         else:
             yield f"{phase['name']}: {phase['status']}"
-    yield from wedge_lines(summary.get("lem", [])[:2])
+    yield from lem_lines(summary, brief=True)
     yield from (f"Warning: {text}" for text in results.warnings)
     if rows := list(_load_case_rows(results)):
         widths = [max(map(len, column)) for column in zip(_CASE_HEADER, *rows, strict=True)]
@@ -138,16 +133,6 @@ def derived_lines(derived: list[dict[str, Any]]) -> Iterator[str]:
             )
             value = " to ".join(dict.fromkeys(ends)) + unit
             yield f"  {entry['key']} = {value}: {how}{entry['source']}"
-
-
-def wedge_lines(entries: list[dict[str, Any]]) -> Iterator[str]:
-    for entry in entries:
-        result = "the slurry alone holds every wedge"
-        if entry["fs"] is not None:
-            result = (
-                f"F = {entry['fs']:.3f}, {entry['slip_depth']:.1f} m deep at {entry['angle']:.0f}°"
-            )
-        yield f"wedge ({_WEDGES[entry['method']]}): {result}"
 
 
 def _safety_details(phase: dict[str, Any]) -> Iterator[str]:

@@ -123,7 +123,12 @@ class Folder:
                 partial.write_text(
                     text, encoding="utf-8-sig"
                 )  # with the mark, Excel reads any letter
-        self.summary["files"] = {stem: f"{stem}.csv" for stem in tables}
+        kept = {
+            role: name
+            for role, name in self.summary.get("files", {}).items()
+            if name.endswith(".png")
+        }
+        self.summary["files"] = kept | {stem: f"{stem}.csv" for stem in tables}
 
     def stem(self, name: str) -> str:
         """A file name for a phase that is safe on every system and not yet taken."""

@@ -10,8 +10,9 @@ import numpy as np
 
 from fem.elements import at_corners
 from fem.measures import principal_stresses, strength_measures
+from fem.pores import head_weights
 from mesh.locate import inside, locate
-from mesh.simplex import Floats, shape_values
+from mesh.simplex import Floats, Ints, shape_values
 from mesh.slicing import mesh_of
 from mesh.vtu import in_space, read_vtu
 from sigmasf.errors import InputError
@@ -57,18 +58,47 @@ def in_model(geometry: dict[str, Any], points: Floats) -> Floats:
     return points
 
 
+class Sampler:
+    """The fields of one construction phase, between its nodes."""
+
+    def __init__(self, results: Results, phase: dict[str, Any]) -> None:
+        self.grid = read_vtu(results.folder / phase["files"]["fields"])
+        self.mesh, self.geometry = mesh_of(self.grid), results.summary["geometry"]
+
+    def find(self, points: Floats, zone: int | None = None) -> tuple[Ints, Floats]:
+        """Cells and barycentric coordinates, as `locate` gives them; in a zone, if one is named."""
+        among = self.mesh.zone == (zone or 0) + 1
+        among = among if zone is not None and among.any() else np.ones(len(among), dtype=bool)
+        return locate(self.mesh, in_model(self.geometry, points), among)
+
+    def linear(self, cells: Ints, at: Floats) -> Floats:
+        """The six effective stresses, the pore pressure and its excess."""
+        samples = self.grid.on_cells["at_points"][cells].reshape(len(cells), self.mesh.dim + 1, -1)
+        return np.asarray(np.einsum("pc,pci->pi", inside(at), at_corners(samples)))
+
+    def water(self, points: Floats, zone: int) -> tuple[Floats, Floats]:
+        """The head of any seepage, and the excess pore pressure."""
+        cells, at = self.find(points, zone)
+        heads = self.grid.on_nodes.get("head", np.zeros(len(self.mesh.nodes)))[
+            self.mesh.cells[cells]
+        ]
+        return (head_weights(inside(at)) * heads).sum(axis=1), self.linear(cells, at)[:, 7]
+
+    def plane_stress(self, points: Floats) -> Floats:
+        """The effective stress in the section's plane, as (point, 2, 2)."""
+        up, shear = (1, 3) if self.mesh.dim == 2 else (2, 5)
+        return np.asarray(self.linear(*self.find(points))[:, [[0, shear], [shear, up]]])
+
+
 def values_at(results: Results, phase: dict[str, Any], points: Floats) -> Floats:
     """A row of COLUMNS for each point; NaN where the phase has no soil."""
-    grid = read_vtu(results.folder / phase["files"]["fields"])
-    mesh, geometry = mesh_of(grid), results.summary["geometry"]
-    placed = in_model(geometry, points)
-    cells, at = locate(mesh, placed, np.ones(len(mesh.cells), dtype=bool))
-    outside, at = at.min(axis=1) < -1e-3, inside(at)
+    fields = Sampler(results, phase)
+    grid, mesh, placed = fields.grid, fields.mesh, in_model(fields.geometry, points)
+    cells, at = fields.find(points)
+    outside, linear = at.min(axis=1) < -1e-3, fields.linear(cells, at)
     moved = np.einsum(
-        "pn,pni->pi", shape_values(at), grid.on_nodes["displacement"][mesh.cells[cells]]
+        "pn,pni->pi", shape_values(inside(at)), grid.on_nodes["displacement"][mesh.cells[cells]]
     )
-    samples = grid.on_cells["at_points"][cells].reshape(len(cells), mesh.dim + 1, -1)
-    linear = np.einsum("pc,pci->pi", at, at_corners(samples))
     principal = principal_stresses(linear[:, :6])
     axial = (
         moved[:, 1]

@@ -10,6 +10,7 @@ from mesh.slicing import section_of
 from mesh.vtu import Grid, read_vtu
 from sigmasf.notice import notice
 from sigmasf.results.digest import verdict
+from sigmasf.results.folder import Folder
 from sigmasf.results.reader import Results
 from sigmasf.view.contours import contour_figure
 from sigmasf.view.curve import curve_figure
@@ -77,7 +78,12 @@ def _mechanism(results: Results, phase: dict[str, Any], *titles: str) -> Figure:
     grid = read_vtu(fields)
     if geometry["dimension"] == 3 and not geometry["trench"]:  # where it moves most
         y = grid.nodes[np.linalg.norm(grid.on_nodes["displacement_increment"], axis=1).argmax(), 1]
-    return field_figure(section_of(grid, y), geometry, phase, *titles, _place(geometry, y))
+    study = next(
+        (s for s in results.summary.get("lem_phases", []) if s["phase"] == phase["name"]), None
+    )
+    return field_figure(
+        section_of(grid, y), geometry, phase, *titles, _place(geometry, y), study=study
+    )
 
 
 def _remarks(results: Results, phase: dict[str, Any]) -> str:
@@ -86,8 +92,9 @@ def _remarks(results: Results, phase: dict[str, Any]) -> str:
     if phase.get("slip_depth") is not None:
         remarks.append(f"slip depth {phase['slip_depth']:.1f} m")
     for entry in results.summary.get("lem", [])[:1]:
-        if entry["fs"] is not None:
-            remarks.append(f"wedge as printed, F = {entry['fs']:.3f}")
+        if entry["method"] == "wedge" and entry["fs"] is not None:
+            form = "layered wedge" if entry.get("layered") else "wedge as printed"
+            remarks.append(f"{form}, F = {entry['fs']:.3f}")
     stage = results.summary["geometry"]["stages"][phase["name"]]
     remarks += [f"{key} = {stage[key]:g}" for key in ("kh", "kv") if stage[key]]
     if phase["mechanism"]["skin_slide"]:
@@ -106,3 +113,18 @@ def draw_model(path: Path, title: str, geometry: dict[str, Any], grid: Grid) -> 
         model_figure(section_of(grid, y), geometry, title, "The first mesh", _place(geometry, y)),
         path,
     )
+
+
+def draw_studies(folder: Folder, grid: Grid) -> None:
+    """The surfaces of limit equilibrium on the section, for each phase."""
+    summary = folder.summary
+    geometry, files = summary["geometry"], summary.setdefault("files", {})
+    for number, study in enumerate(summary["lem_phases"], 1):
+        role = "lem" if number == 1 else f"lem-{number}"
+        caption = f"{study['phase']}: limit equilibrium"
+        plane = section_of(grid, geometry["section_y"])
+        save(
+            model_figure(plane, geometry, summary["title"], caption, study=study),
+            folder.path / f"{role}.png",
+        )
+        files[role] = f"{role}.png"

@@ -16,9 +16,12 @@ from mesh.simplex import Floats, Mesh
 from mesh.slicing import mesh_of
 from mesh.vtu import Grid
 from sigmasf.view.figure import SLIP, WATER, new_figure
+from sigmasf.view.slices import draw_surfaces
 
 
-def model_figure(grid: Grid, geometry: dict[str, Any], *titles: str) -> Figure:
+def model_figure(
+    grid: Grid, geometry: dict[str, Any], *titles: str, study: dict[str, Any] | None = None
+) -> Figure:
     """Zones, mesh, supports, and the water and loads of every phase."""
     plane = mesh_of(grid)
     figure, (axes,) = _figure(plane, 1, titles)
@@ -26,7 +29,7 @@ def model_figure(grid: Grid, geometry: dict[str, Any], *titles: str) -> Figure:
     colours = {name: colormaps["Set3"](i % 12) for i, name in enumerate(dict.fromkeys(materials))}
     filling = [colours[materials[zone - 1]] for zone in plane.zone]
     axes.add_collection(PolyCollection(list(plane.corners), facecolors=filling, ec="0.45", lw=0.25))
-    stages = geometry["stages"].values()
+    stages = [geometry["stages"][study["phase"]]] if study else geometry["stages"].values()
     annotate(
         axes,
         plane,
@@ -39,13 +42,19 @@ def model_figure(grid: Grid, geometry: dict[str, Any], *titles: str) -> Figure:
         if (held == count).any():
             points = plane.nodes[shown[held == count]].T
             axes.plot(*points, marker, ms=4, mfc="white", mec="black", mew=0.6, label=label)
+    if study is not None:
+        draw_surfaces(axes, study)
     patches = [Patch(fc=colour, ec="0.45") for colour in colours.values()]
     legend(figure, axes, patches, list(colours))
     return figure
 
 
 def field_figure(
-    grid: Grid, geometry: dict[str, Any], phase: dict[str, Any], *titles: str
+    grid: Grid,
+    geometry: dict[str, Any],
+    phase: dict[str, Any],
+    *titles: str,
+    study: dict[str, Any] | None = None,
 ) -> Figure:
     """Shear strain and movement: of the last step in a safety phase, else of the whole phase."""
     plane = mesh_of(grid)
@@ -75,6 +84,8 @@ def field_figure(
         annotate(axes, plane, geometry, geometry["stages"][phase["name"]])
         if line := (phase.get("mechanism") or {}).get("slip_line"):
             axes.plot(*np.array(line).T, color=SLIP, ls="--", lw=1.2, label="slip surface")
+    if study is not None:
+        draw_surfaces(upper, study)
     legend(figure, upper, [], [])
     return figure
 

@@ -13,6 +13,7 @@ from sigmasf.model.schema.model import (
     Trench,
     Zone,
 )
+from sigmasf.model.schema.slices import GivenSurface, InfiniteSlope
 from sigmasf.model.schema.soils import Material, Spt, TrenchLog
 
 __all__ = [
@@ -20,6 +21,8 @@ __all__ = [
     "Dam",
     "Drawing",
     "Gauge",
+    "GivenSurface",
+    "InfiniteSlope",
     "Layer",
     "Line",
     "Load",

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from sigmasf.model.schema.dams import Dam, Drawing, Gauge, LoadCases, Seepage, Valley
 from sigmasf.model.schema.keys import (
@@ -21,6 +21,7 @@ from sigmasf.model.schema.keys import (
     key,
     listed,
 )
+from sigmasf.model.schema.slices import InfiniteSlope, Lem
 from sigmasf.model.schema.soils import Material, TrenchLog
 
 FORMAT = 1
@@ -38,6 +39,12 @@ class Zone(Table):
 class Water(Table):
     gamma: float = key("the unit weight of water in kN/m³, such as 9.81", 9.81, gt=0, le=50)
     line: Line | None = key(LINE, None)
+    points: list[Annotated[list[Coordinate], Field(min_length=3, max_length=3)]] | None = key(
+        "three to 2,000 of [x, elevation, pore pressure in kPa]",
+        None,
+        min_length=3,
+        max_length=2000,
+    )
 
 
 class Load(Table):
@@ -150,6 +157,8 @@ class Model(Table):
     load_cases: LoadCases | None = key("a [load_cases] table", None)
     core: Names = key('the names of the zones or materials of the core, such as ["clay"]', [])
     gauges: list[Gauge] = key("[[gauges]] tables, with double brackets", [], max_length=500)
+    lem: Lem = key("a [lem] table", Lem.model_construct())
+    infinite_slope: InfiniteSlope | None = key("an [infinite_slope] table", None)
     water: Water = key("a [water] table", Water.model_construct())
     loads: list[Load] = key("[[loads]] tables, with double brackets", [])
     seismic: Seismic | None = key("a [seismic] table", None)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from sigmasf.model.schema.keys import (
+from sigmasf.model.schema.keys import Line, (
     LOG,
     Coordinate,
     Table,
@@ -64,6 +64,16 @@ class Material(Table):
     m: float | None = key("the bulk modulus exponent, from -0.5 to 1.2", None, ge=-0.5, le=1.2)
     delta_phi: float = key("the fall of phi in degrees for tenfold σ3, to 25", 0.0, ge=0, le=25)
     sigma3_min: float | None = key("the least σ3 for stiffness, in kPa", None, ge=0.1, le=1000)
+    phi_b: float = key(
+        "the angle of strength from suction, in degrees, up to phi", 0.0, ge=0, le=80
+    )
+    max_suction: float | None = key("the most suction that counts, in kPa", None, gt=0, le=1e6)
+    c_vertical: float | None = key("the cohesion on an upright plane, in kPa", None, ge=0, le=1e9)
+    phi_vertical: float | None = key("the friction angle on an upright plane", None, ge=0, le=80)
+    strength_by_angle: Line | None = key(
+        "[dip in degrees, factor] pairs, with the dip rising", None
+    )
+    shear_normal: Line | None = key("[normal stress, shear strength] pairs in kPa, rising", None)
     k: float | None = key("the permeability in m/s, such as 1e-7", None, ge=1e-16, le=100)
     k_vertical: float | None = key("the vertical permeability in m/s", None, ge=1e-16, le=100)
     vg_alpha: float | None = key("van Genuchten's α in 1/m, such as 0.5", None, ge=1e-3, le=100)
@@ -78,4 +88,6 @@ class Material(Table):
         """Those of E, nu, c and phi that its model needs, typed or from blow counts."""
         if self.model == "duncan-chang":
             return ["c", "phi"] if self.Kb else ["c", "phi", "nu"]
-        return ["E", "nu"] if self.model == "elastic" else ["c", "phi", "E", "nu"]
+        return (
+            ["E", "nu"] if self.model == "elastic" or self.shear_normal else ["c", "phi", "E", "nu"]
+        )

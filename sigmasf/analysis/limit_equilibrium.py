@@ -1,0 +1,179 @@
+"""Everything that limit equilibrium adds to a results folder."""
+
+from typing import Any
+
+import numpy as np
+
+from lem.infinite_slope import infinite_slope, seepage_head
+from sigmasf.analysis.comparison import phase_study, surfaces_of
+from sigmasf.analysis.planned import PlannedPhase
+from sigmasf.analysis.section_site import SectionSite
+from sigmasf.analysis.setup import Setup
+from sigmasf.analysis.site import Site
+from sigmasf.analysis.slope_of import needs_fields
+from sigmasf.analysis.soils import Soils
+from sigmasf.analysis.wedge import wedge_entries
+from sigmasf.errors import BadKey
+from sigmasf.model.messages import refuse_keys, suggestion
+from sigmasf.model.schema import InfiniteSlope, Model
+from sigmasf.notice import notice
+from sigmasf.results.folder import Folder
+from sigmasf.results.probe import Sampler
+
+# Required factors of road slopes, after TCVN 9861-2013 as Nguyễn Huy Hùng quotes it.
+ROADS = {
+    "expressway": 1.30,
+    "I": 1.25,
+    "II": 1.25,
+    "provincial": 1.15,
+    "rural": 1.10,
+} | dict.fromkeys(("III", "IV", "V", "VI"), 1.20)
+SLICES_ONLY = ["c_vertical", "phi_vertical", "strength_by_angle", "shear_normal"]
+
+
+def refuse_slices_only(model: Model) -> None:
+    """Stop a finite-element run at input that only the slices can honour."""
+    when = "in the finite elements. Use `sigmasf lem`, or else"
+    for name, material in model.materials.items():
+        for key in SLICES_ONLY:
+            if getattr(material, key) is not None:
+                raise BadKey(f"materials.{name}.{key}", f"cannot be honoured {when} remove it.")
+    if model.water.points is not None:
+        raise BadKey("water.points", f"cannot be honoured {when} give a line.")
+
+
+def sliced_phases(setup: Setup) -> list[PlannedPhase]:
+    """The safety phases that slices can take."""
+    model, site = setup.model, setup.site
+    safety = [phase for phase in setup.phases if phase.type == "safety"]
+    for number, item in enumerate(model.lem.surfaces, 1):
+        if item.phase not in (None, *(names := [phase.name for phase in safety])):
+            raise BadKey(
+                f"lem.surfaces[{number}].phase",
+                f"is not a safety phase. {suggestion(str(item.phase), names)}",
+            )
+    if not isinstance(site, SectionSite) or (site.dim == 3 and not site.remeshes) or not safety:
+        refuse_keys(
+            model.lem,
+            "lem",
+            ["crack_depth", "crack_water", "surfaces"],
+            "without a section and a safety phase",
+        )
+        return []
+    return safety
+
+
+def needed_phases(setup: Setup) -> list[PlannedPhase]:
+    """The construction phases that limit equilibrium alone must have solved."""
+    if not (sliced := sliced_phases(setup)):
+        raise BadKey(
+            "phases",
+            "give the slices nothing to take. They need a section, and a phase of type 'safety'.",
+        )
+    for phase in sliced:
+        for key in ("unreduced", "unreduced_regions"):
+            if getattr(phase.safety, key):
+                raise BadKey(
+                    f"safety.{key}",
+                    "cannot be honoured by slices. Use `sigmasf run`, or min_depth.",
+                )
+    wanted = [p for phase in sliced if _wants_stresses(setup.model, phase) for p in phase.ancestors]
+    return [phase for phase in setup.phases if phase in wanted]
+
+
+def closed_forms(model: Model, soils: Soils) -> list[dict[str, Any]]:
+    """The entries of "lem" that need no search: a trench's wedges, and an infinite slope."""
+    entries = wedge_entries(model, model.trench, soils) if model.trench else []
+    return entries + (
+        [_infinite_slope(model, model.infinite_slope, soils)] if model.infinite_slope else []
+    )
+
+
+def add_limit_equilibrium(setup: Setup, folder: Folder, beside_elements: bool) -> None:
+    model, phases = setup.model, sliced_phases(setup)
+    folder.summary["lem"] = []
+    if phases and (model.lem.compare or not beside_elements):
+        _add_studies(model, setup.site, phases, folder)
+    try:
+        folder.summary["lem"] += closed_forms(model, setup.site.soils)
+    except BadKey as reason:
+        if model.trench is None:
+            raise
+        text = f"There is no wedge factor. {str(reason).rpartition('. Use')[0]}."
+        folder.summary["warnings"].append(notice("no-wedge", text))
+
+
+def _wants_stresses(model: Model, phase: PlannedPhase) -> bool:
+    return needs_fields(phase) or bool(surfaces_of(model, phase))
+
+
+def _add_studies(model: Model, site: Site, phases: list[PlannedPhase], folder: Folder) -> None:
+    """Set "lem_phases", and "lem" to each method's least over them."""
+    studies = []
+    for phase in phases:
+        assert isinstance(site, SectionSite) and phase.parent is not None
+        parent = (
+            folder.entry(phase.parent.name) if folder.holds(phase.parent.name) else {"files": {}}
+        )
+        fields = None
+        if _wants_stresses(model, phase) and "fields" in parent["files"]:
+            fields = Sampler(folder.results, parent)
+        if needs_fields(phase) and fields is None:
+            text = f"Phase '{phase.name}' has no limit equilibrium, as its pore pressure was not found."
+            folder.summary["warnings"].append(notice("no-slices", text))
+            continue
+        study = phase_study(
+            model,
+            site,
+            phase,
+            fields,
+            folder.entry(phase.name) if folder.holds(phase.name) else None,
+        )
+        if parent.get("status") != "converged":  # its stresses are those of stronger soil
+            study["surfaces"] = [item | {"fs_stress": None} for item in study["surfaces"]]
+        studies.append(study)
+    folder.summary["lem_phases"] = studies
+    by_method = zip(
+        *([entry | {"phase": study["phase"]} for entry in study["methods"]] for study in studies),
+        strict=True,
+    )
+    folder.summary["lem"] = [
+        min(entries, key=lambda entry: entry["fs"] or np.inf) for entries in by_method
+    ]
+
+
+def _infinite_slope(model: Model, table: InfiniteSlope, soils: Soils) -> dict[str, Any]:
+    """The entry of "lem" for an [infinite_slope]."""
+    material, soil = model.materials[table.material], soils[table.material]
+    beyond = [*SLICES_ONLY, "ru", "c_gradient", "delta_phi", "phi_b"]
+    refuse_keys(material, f"materials.{table.material}", beyond, "in an [infinite_slope]")
+    if soil.is_elastic or soil.profiles:
+        raise BadKey("infinite_slope.material", "has no single c and phi. Type them.")
+    if table.saturated_depth > table.depth:
+        raise BadKey(
+            "infinite_slope.saturated_depth", f"is more than the depth. Give 0 to {table.depth:g}."
+        )
+    if table.flow_angle is not None:
+        refuse_keys(table, "infinite_slope", ["flow"], "beside flow_angle")
+    named = {"parallel": 90, "horizontal": 90 - table.angle, "vertical": 180 - table.angle}
+    flow, wet = table.flow_angle or named[table.flow], table.saturated_depth
+    head, gradient = seepage_head(table.angle, wet, flow)
+    fs = infinite_slope(
+        angle=table.angle,
+        c=soil.c,
+        phi=soil.phi,
+        weight=soil.gamma * (table.depth - wet) + soil.gamma_sat * wet,
+        pore_pressure=model.water.gamma * max(head, 0.0),
+        kh=abs(model.seismic.kh) if model.seismic else 0.0,
+        kv=model.seismic.kv if model.seismic else 0.0,
+    )
+    required = table.road and ROADS[table.road]
+    verdict = None if not required or fs is None else "pass" if fs >= required else "fail"
+    return {
+        "method": "infinite-slope",
+        "fs": fs,
+        "head": head,
+        "gradient": gradient,
+        "required": required,
+        "verdict": verdict,
+    }
