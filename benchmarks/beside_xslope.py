@@ -4,7 +4,8 @@
     python benchmarks/beside_xslope.py [--size 1.0]
 
 Meshing is timed and imports are not. Each program first solves a coarse mesh, untimed, so that
-neither pays for compiling. SigmaSF's time includes writing its results folder.
+neither pays for compiling. SigmaSF's time includes its comparison with limit equilibrium,
+and writing its results folder.
 """
 
 import argparse

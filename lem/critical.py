@@ -27,6 +27,8 @@ from mesh.simplex import Floats
 STATIONS = 12  # along the ground, beside its corners
 BULGES = (0.08, 0.3, 0.55, 0.8)
 STARTS = 4
+ROUNDS = 10
+THIN, SEAMS = 0.02, 3  # area over perimeter squared; and how many such pieces are followed
 FINE = 200  # chords of a given circle
 
 
@@ -44,7 +46,7 @@ class Surface:
 
 
 class Face:
-    """The slides of a slope in one direction. `counts` tallies each method's surfaces by outcome."""
+    """The slides of a slope in one direction. `counts` tallies each method's outcomes."""
 
     def __init__(self, slope: Slope, sign: int) -> None:
         self.slope, self.sign, self.terrain = slope, sign, slope.terrain(sign)
@@ -62,14 +64,16 @@ class Face:
     def circle(self, method: int) -> Surface | None:
         """The critical circle. Other methods begin from the best of Bishop's."""
         if self._circles is None:
-            self._circles = self._bishop_circles()
+            self._circles = self._scanned(BISHOP)
         found = self._circles
         if method != BISHOP and found:
-            rivals = [circle.copy() for fs, circle in found[:2] if fs < 1.15 * found[0][0]]
+            rivals = [circle.copy() for fs, circle in found[:2] if fs <= 1.15 * found[0][0]]
             found = sorted(
                 ((self._improve(circle, method), circle) for circle in rivals),
                 key=lambda item: item[0],
             )
+            if found[0][0] > 1.15 * self._circles[0][0]:  # it fails, or differs, on those
+                found = sorted(found + self._scanned(method), key=lambda item: item[0])
         if not found or math.isinf(found[0][0]):
             return None
         line = np.empty((search.SLICES + 1, 2))
@@ -82,16 +86,38 @@ class Face:
         """The least surface found from these lines: with few corners at first, and then more."""
         found = []
         for start in starts:
-            line, ends = self._bowl(self.slope.local(start, self.sign), 13 if quick else 7)
+            line, ends = self._bowl(self.slope.local(start, self.sign), 16 if quick else 7)
             if len(line) > 2:
+                if len(line) < 5:
+                    line = _halved(line)
                 found.append((self._move(line, ends, 3 if quick else 14, method), line, ends))
         if not found or math.isinf((best := min(found, key=lambda item: item[0]))[0]):
             return None
         fs, line, ends = best
         if not quick:
-            line = np.insert(line, np.arange(1, len(line)), 0.5 * (line[1:] + line[:-1]), axis=0)
-            fs = self._move(line, ends, 12, method)
+            line = _halved(line)
+        for _ in range(ROUNDS):  # each begins again with long steps
+            fs, before = self._move(line, ends, 10, method), fs
+            if not fs < 0.998 * before:
+                break
         return None if math.isinf(fs) else self._surface(fs, line)
+
+    def along_seams(self, circle: Floats) -> list[Floats]:
+        """Lines on the floors of the thinnest pieces: end to end, and between a circle's ends."""
+        shapes = [shapely.Polygon(rings[0]) for _, rings in self.slope.pieces]
+        thin = sorted(
+            (s for s in shapes if s.area < THIN * s.length**2), key=lambda s: s.area / s.length**2
+        )
+        (left, right), lines = (
+            np.quantile(circle[[0, -1], 0], [0.3, 0.8] if self.sign > 0 else [0.2, 0.7]),
+            [],
+        )
+        for shape in thin[:SEAMS] if len(shapes) > 1 else []:
+            inside = shape.buffer(-0.1 * shape.area / shape.length, join_style="mitre")
+            middle = shapely.get_coordinates(shapely.clip_by_rect(inside, left, -1e12, right, 1e12))
+            lines += [shapely.get_coordinates(inside)] if not inside.is_empty else []
+            lines += [np.vstack([circle[[0, -1]], middle])] if len(middle) else []
+        return lines
 
     def given(
         self, line: Floats, centre: Floats | None
@@ -154,7 +180,7 @@ class Face:
             found.append(max(bond + friction * total, 0.0))
         return np.array(found)
 
-    def _bishop_circles(self) -> list[tuple[float, Floats]]:
+    def _scanned(self, method: int) -> list[tuple[float, Floats]]:
         """Scan a grid of circles, and improve the best few that are not neighbours."""
         ground, loads = self.terrain.ground, self.terrain.loads
         corners = ground[:: -(-len(ground) // 24), 2]
@@ -187,14 +213,14 @@ class Face:
             ]
         )
         circles = np.column_stack([stations[grid[:, :2].astype(int)], grid[:, 2]])
-        values = search.scan(self.terrain, circles, BISHOP, self._slices, self.counts[BISHOP])
+        values = search.scan(self.terrain, circles, method, self._slices, self.counts[method])
         found, least = [], values.min()
         for _ in range(STARTS):
             if not values[best := values.argmin()] < 1.3 * least:
                 break
             values[np.abs((grid - grid[best]) * [1, 1, 3]).max(axis=1) < 1.1] = np.inf
             circle = circles[best].copy()
-            found.append((self._improve(circle, BISHOP), circle))
+            found.append((self._improve(circle, method), circle))
         found.sort(key=lambda item: item[0])
         return [item for n, item in enumerate(found) if n == 0 or item[0] > 1.001 * found[n - 1][0]]
 
@@ -210,7 +236,7 @@ class Face:
         )
 
     def _bowl(self, line: Floats, corners: int) -> tuple[Floats, Floats]:
-        """The lower hull of a line with its ends on the ground, cut down to its sharpest corners."""
+        """The lower hull of a line with its ends on the ground, cut to its sharpest corners."""
         line, ground = (
             line[np.argsort(line[:, 0], kind="stable")],
             shapely.linestrings(self.terrain.ground[:, :2]),
@@ -220,7 +246,7 @@ class Face:
         )
         first, last = (np.array(search.on_ground(self.terrain.ground, end)) for end in ends)
         first[1] -= self.terrain.crack
-        gap, hull = 0.004 * (last[0] - first[0]), [first]
+        gap, hull = 0.002 * (last[0] - first[0]), [first]
         inner = line[(line[:, 0] > first[0] + gap) & (line[:, 0] < last[0] - gap)]
         for point in (*inner, last):
             while len(hull) > 1 and (
@@ -240,6 +266,7 @@ class Face:
         ground, line = terrain.ground[:, :2], line[np.argsort(line[:, 0], kind="stable")]
         # Ends that were read off a drawing may stop just short of the ground.
         reach = 0.02 * np.ptp(line[:, 0]) / np.linalg.norm(line[[0, -1]] - line[[1, -2]], axis=1)
+        reach *= line[[0, -1], 1] < np.interp(line[[0, -1], 0], *ground.T) - 1e-7
         longer = np.vstack(
             [
                 line[0] + reach[0] * (line[0] - line[1]),
@@ -284,6 +311,10 @@ class Face:
         )
 
 
+def _halved(line: Floats) -> Floats:
+    return np.insert(line, np.arange(1, len(line)), 0.5 * (line[1:] + line[:-1]), axis=0)
+
+
 def _turn(a: Floats, b: Floats, c: Floats) -> float:
     return float((b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0]))
 
@@ -299,11 +330,15 @@ def least_surfaces(
     for method in range(len(METHODS)):
         circle = least = face.circle(method)
         if method in (SPENCER, MORGENSTERN_PRICE):
-            near = [circle or face.circle(BISHOP)] if method == SPENCER else [found[SPENCER][1]]
-            starts = [surface.line for surface in near if surface] + (
-                list(hints) if method == SPENCER else []
-            )
-            free = face.polyline(method, starts, quick=method != SPENCER)
+            if method == SPENCER:
+                near = circle or face.circle(BISHOP)
+                free = face.polyline(
+                    method, [*hints, *([near.line, *face.along_seams(near.line)] if near else [])]
+                )
+            else:
+                round_, near = found[SPENCER]
+                rounded = bool(near and round_ and near.fs > 0.98 * round_.fs)
+                free = face.polyline(method, [near.line] if near else [], quick=rounded)
             least = free if free and (circle is None or free.fs < circle.fs) else circle
         found[method] = circle, least
     return found

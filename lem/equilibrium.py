@@ -53,7 +53,7 @@ LEAST_M = 0.2  # Whitman and Bailey's bound on the divisor of a rising base's no
 def _imbalance(
     slices: Floats, n: int, method: int, fs: float, scale: float, axis: tuple[float, float]
 ) -> tuple[float, float, float, float]:
-    """The thrust left at the toe, the moment about the axis, the least divisor, and the most tension."""
+    """The thrust left at the toe, the moment on the axis, the least divisor, the most tension."""
     thrust = shear = moment = tension = 0.0
     divisor, inverse = 1.0, 1.0 / fs
     for i in range(n):
@@ -201,12 +201,16 @@ def factor(
                 fs, scale = _one_equation(slices, n, JANBU, 0.0, axis, 1.5), 0.25
                 fs = _one_equation(slices, n, BISHOP, 0.0, axis, 1.5) if math.isnan(fs) else fs
             if math.isfinite(fs):
-                fs, scale = _both_equations(slices, n, method, axis, fs, scale)
+                start, (fs, scale) = fs, _both_equations(slices, n, method, axis, fs, scale)
+                if math.isnan(fs):  # in a thin slide the side forces run along the slope
+                    chord = (slices[0, Y] - slices[n - 1, Y]) / (slices[n - 1, X] - slices[0, X])
+                    fs, scale = _both_equations(slices, n, method, axis, start, chord)
         if not math.isfinite(fs):
             return NO_SLIDE if math.isinf(fs) else NOT_CONVERGED, math.inf, 0.0
         if not curved or abs(fs - last) < 2e-4 * fs:
             _, _, divisor, tension = _imbalance(slices, n, method, fs, scale, axis)
-            # Without a crack, cohesion hangs the top slices on the rest; more than that is not soil.
+            # Without a crack, cohesion hangs the top slices on the rest; more than that is not
+            # soil.
             pulled = both and tension > 2.0 * bond / fs * slices[:n, HEIGHT].max() + 0.02 * weight
             return (
                 INADMISSIBLE if divisor < LEAST_M or pulled or scale < -0.2 else SOLVED,

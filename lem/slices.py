@@ -71,7 +71,7 @@ def _cuts(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
 
 @kernel()
 def cut(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
-    """Fill `slices` for a surface given from its top end. Returns their number, or 0 if it is no slide.
+    """Fill `slices` for a surface given from its top end. Returns their number; 0 for no slide.
 
     Where the surface would pass below the floor it follows it. MOMENT is about the origin, and
     anticlockwise.

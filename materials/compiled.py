@@ -26,6 +26,9 @@ def cache_folder(package: str = "fem") -> Path:
     digest = hashlib.sha256()
     here = Path(__file__).parent
     own = sorted(here.with_name(package).glob("*.py")) if package == "lem" else []
+    own = [
+        source for source in own if b"@kernel" in source.read_bytes() or source.stem == "terrain"
+    ]
     for source in (*sorted(here.glob("*.py")), *own):
         digest.update(source.read_bytes())
     root = _config.CACHE_DIR or platformdirs.user_cache_dir("sigmasf", appauthor=False)

@@ -77,13 +77,18 @@ def run(
         require_usable(path)
         report(Progress("", "meshing"))
         from materials.compiled import cache_folder
-        from sigmasf.analysis.limit_equilibrium import add_limit_equilibrium, refuse_slices_only
+        from sigmasf.analysis.limit_equilibrium import (
+            add_limit_equilibrium,
+            check_surfaces,
+            refuse_slices_only,
+        )
         from sigmasf.analysis.overview import geometry
         from sigmasf.analysis.runner import conclude, solve_phases
         from sigmasf.analysis.setup import Setup
 
         refuse_slices_only(source.model)
         setup = Setup.of(source)
+        check_surfaces(setup)
         folder = Folder(path, source, fresh=fresh)
         folder.summary |= {"geometry": geometry(setup), "warnings": list(setup.warnings)}
         folder.summary |= {
@@ -94,7 +99,10 @@ def run(
         if not any(cache_folder().rglob("*update_cells*.nbc")):
             report(Progress("", "compiling the solver, on the first run only"))
         solve_phases(setup, folder, report)
-        report(Progress("", "limit equilibrium"))
+        first = not any(cache_folder("lem").rglob("*improve_line*.nbc")) and bool(
+            source.model.zones
+        )
+        report(Progress("", "limit equilibrium" + first * ", which is compiled on its first run"))
         add_limit_equilibrium(setup, folder, beside_elements=True)
         conclude(setup, folder)
         if pictures:

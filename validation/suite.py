@@ -40,6 +40,7 @@ class Check:
     computed: float
     low: float
     high: float
+    drawing: tuple[list[Any], list[Any]] | None = None  # the zones' polygons, and a slip line
 
     @classmethod
     def near(
@@ -110,9 +111,30 @@ def suite_of(
                 met, computed = check.low <= check.computed <= check.high, f"{check.computed:.4g}"
                 faults = [] if met else [f"{check.what} is {computed}, not {check.expected}"]
                 report.add([name, check.what, check.origin, check.expected, computed], faults)
+        drawn = [
+            (name, c) for name, outcome in outcomes.items() for c in outcome.checks if c.drawing
+        ]
+        report.figure = _drawings(drawn) if drawn else None
         return report
 
     return Suite(lambda: {name: {"checks": case} for name, case in cases.items()}, judge, quick)
+
+
+def _drawings(drawn: list[tuple[str, Check]]) -> "Figure":
+    from matplotlib.figure import Figure
+
+    rows = -(-len(drawn) // 2)
+    figure = Figure(figsize=(11, 2.8 * rows), layout="constrained")
+    for number, (name, check) in enumerate(drawn, 1):
+        assert check.drawing is not None
+        axes = figure.add_subplot(rows, 2, number, aspect="equal", xlabel="x (m)")
+        for polygon in check.drawing[0]:
+            axes.fill(*zip(*polygon, strict=True), fc="0.93", ec="0.3", lw=0.7)
+        axes.plot(*zip(*check.drawing[1], strict=True), color="#d55e00")
+        axes.set_title(
+            f"{name}: {check.what} {check.computed:.3f}\n{check.origin}: {check.expected}", size=10
+        )
+    return figure
 
 
 def solve(data: Model) -> Outcome:

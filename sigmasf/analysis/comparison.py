@@ -27,13 +27,8 @@ def phase_study(
     solved: Entry | None,
 ) -> Entry:
     """An entry of "lem_phases". `solved` is the phase's own entry, if it has been reduced."""
-    slope, slide = slope_of(model, site, phase, fields), (solved or {}).get("mechanism") or {}
-    faces = {
-        side: Face(slope, sign)
-        for side, sign in _SIGNS.items()
-        if phase.safety.face in (None, side)
-    }
-    given = [_given(faces, fields, number, item) for number, item in surfaces_of(model, phase)]
+    faces, slide = faces_of(model, site, phase, fields), (solved or {}).get("mechanism") or {}
+    given = given_surfaces(model, phase, faces, fields)
     found = {}
     for side, face in faces.items():
         hints = (
@@ -63,6 +58,23 @@ def phase_study(
             model, site, solved, {entry["method"]: entry for entry in methods}
         )
     return study
+
+
+def faces_of(
+    model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampler | None
+) -> dict[str, Face]:
+    slope = slope_of(model, site, phase, fields)
+    return {
+        side: Face(slope, sign)
+        for side, sign in _SIGNS.items()
+        if phase.safety.face in (None, side)
+    }
+
+
+def given_surfaces(
+    model: Model, phase: PlannedPhase, faces: dict[str, Face], fields: Sampler | None
+) -> list[Entry]:
+    return [_given(faces, fields, number, item) for number, item in surfaces_of(model, phase)]
 
 
 def surfaces_of(model: Model, phase: PlannedPhase) -> list[tuple[int, GivenSurface]]:
@@ -120,7 +132,8 @@ def _given(
             }
     raise BadKey(
         f"lem.surfaces[{number}]",
-        "bounds no slide of this face. It must enter and leave through the ground, below a circle's "
+        "bounds no slide of this face. It must enter and leave through the ground, "
+        "below a circle's "
         "centre, and cut no elastic zone. Check its coordinates, or give its phase.",
     )
 
@@ -148,11 +161,13 @@ def _causes(
     circle = spencer["fs_circle"] or methods["bishop"]["fs"]
     if above and circle and spencer["fs"] and circle > (1 + EXPLAINS) * spencer["fs"]:
         causes["non-circular"] = (
-            f"The mechanism is not a circle: F falls from {circle:.3f} to {spencer['fs']:.3f} off it."
+            "The mechanism is not a circle: "
+            f"F falls from {circle:.3f} to {spencer['fs']:.3f} off it."
         )
     if above and associated and associated > (1 + EXPLAINS) * msf:
         causes["flow-rule"] = (
-            f"With ψ < φ, ΣMsf is lower. The associated value, {associated:.3f}, is the one that slices stand for."
+            f"With ψ < φ, ΣMsf is lower. The associated value, {associated:.3f}, "
+            "is the one that slices stand for."
         )
     if slide.get("skin_slide"):
         causes["skin-slide"] = (

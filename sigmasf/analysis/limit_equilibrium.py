@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lem.infinite_slope import infinite_slope, seepage_head
-from sigmasf.analysis.comparison import phase_study, surfaces_of
+from sigmasf.analysis.comparison import faces_of, given_surfaces, phase_study, surfaces_of
 from sigmasf.analysis.planned import PlannedPhase
 from sigmasf.analysis.section_site import SectionSite
 from sigmasf.analysis.setup import Setup
@@ -61,6 +61,16 @@ def sliced_phases(setup: Setup) -> list[PlannedPhase]:
         )
         return []
     return safety
+
+
+def check_surfaces(setup: Setup) -> None:
+    """Refuse a given surface that bounds no slide now, and not after the long phases."""
+    model, site = setup.model, setup.site
+    if not model.lem.compare:
+        refuse_keys(model.lem, "lem", ["surfaces"], "in a run with compare = false")
+    for phase in sliced_phases(setup):
+        if isinstance(site, SectionSite) and surfaces_of(model, phase):
+            given_surfaces(model, phase, faces_of(model, site, phase, None), None)
 
 
 def needed_phases(setup: Setup) -> list[PlannedPhase]:
@@ -119,7 +129,10 @@ def _add_studies(model: Model, site: Site, phases: list[PlannedPhase], folder: F
         if _wants_stresses(model, phase) and "fields" in parent["files"]:
             fields = Sampler(folder.results, parent)
         if needs_fields(phase) and fields is None:
-            text = f"Phase '{phase.name}' has no limit equilibrium, as its pore pressure was not found."
+            text = (
+                f"Phase '{phase.name}' has no limit equilibrium, "
+                "as its pore pressure was not found."
+            )
             folder.summary["warnings"].append(notice("no-slices", text))
             continue
         study = phase_study(

@@ -22,7 +22,8 @@ def check_slices(model: Model) -> None:
             if min(runs) <= 0 <= max(runs):
                 raise BadKey(
                     f"{place}.points",
-                    "turns back or is upright. List it from end to end; give a crack as lem.crack_depth.",
+                    "turns back or is upright. "
+                    "List it from end to end; give a crack as lem.crack_depth.",
                 )
     if (points := model.water.points) is not None:
         refuse_keys(model.water, "water", ["line"], "beside water.points")

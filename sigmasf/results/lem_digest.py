@@ -20,17 +20,24 @@ def lem_lines(summary: dict[str, Any], brief: bool) -> Iterator[str]:
             judged = (
                 f"; {entry['verdict']} against {entry['required']:.2f}" if entry["verdict"] else ""
             )
-            yield f"infinite slope: F = {_shown(entry['fs'])}, pressure head {entry['head']:.2f} m{judged}"
+            yield (
+                f"infinite slope: F = {_shown(entry['fs'])}, "
+                f"pressure head {entry['head']:.2f} m{judged}"
+            )
     studies = summary.get("lem_phases", [])
     for study in studies:
         compared = "causes" in study
         yield f"{study['phase']}, by limit equilibrium:"
-        yield f"  {'method':<18}{'F':>7}{'circle':>8}{'  on ΣMsf' * compared}  towards  solved, failed, inadmissible"
+        yield (
+            f"  {'method':<18}{'F':>7}{'circle':>8}{'  on ΣMsf' * compared}  towards  solved, "
+            "failed, inadmissible"
+        )
         for entry in study["methods"]:
             if not brief or len(studies) < 3 or entry["method"] in ("bishop", "spencer"):
                 gap = f"{_shown(entry['difference'], '+.1%'):>9}" if compared else ""
                 counts = ", ".join(map(str, entry["counts"].values()))
-                yield f"  {entry['method']:<18}{_shown(entry['fs']):>7}{_shown(entry['fs_circle']):>8}{gap}  {entry.get('towards', ''):<9}{counts}"
+                factors = f"{_shown(entry['fs']):>7}{_shown(entry['fs_circle']):>8}{gap}"
+                yield f"  {entry['method']:<18}{factors}  {entry.get('towards', ''):<9}{counts}"
         yield from (f"  {cause['text']}" for cause in study.get("causes", []))
         for item in study["surfaces"]:
             yield from _given(item)

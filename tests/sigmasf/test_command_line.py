@@ -61,7 +61,7 @@ def test_exit_codes(command):
     assert (bad.returncode, bad.stdout, bad.stderr.count("\n")) == (2, "", 1)
     assert "bad.toml: materials.soil.phi" in bad.stderr
     assert command("run", "absent.toml").returncode == 2
-    assert command("lem", "slope.toml", model=slope()).returncode == 2
+    assert command("lem", "slope.toml", model=slope()).returncode == 0
     weak = command("run", "weak.toml", "--no-pictures", model=slope(material=soil(c=1)))
     assert weak.returncode == 0 and "UNSTABLE" in weak.stdout
     starved = command("run", "starved.toml", model=slope(safety={"max_iterations": 1}))

@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from sigmasf.model.schema.keys import Line, (
+from sigmasf.model.schema.keys import (
     LOG,
     Coordinate,
+    Line,
     Table,
     key,
 )
