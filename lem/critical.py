@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 import shapely
@@ -205,13 +204,8 @@ class Face:
         stations = np.unique(
             np.clip(np.concatenate([even, corners, beyond]), 0, ground[-1, 2]).round(6)
         )
-        grid = np.array(
-            [
-                (a, b, t)
-                for a, b, t in product(range(len(stations)), range(len(stations)), BULGES)
-                if a < b
-            ]
-        )
+        ends = np.column_stack(np.triu_indices(len(stations), 1))
+        grid = np.column_stack([ends.repeat(len(BULGES), axis=0), np.tile(BULGES, len(ends))])
         circles = np.column_stack([stations[grid[:, :2].astype(int)], grid[:, 2]])
         values = search.scan(self.terrain, circles, method, self._slices, self.counts[method])
         found, least = [], values.min()

@@ -49,7 +49,7 @@ HIGHEST = 1e3
 LEAST_M = 0.2  # Whitman and Bailey's bound on the divisor of a rising base's normal force
 
 
-@kernel()
+@kernel(borrows=True)
 def _imbalance(
     slices: Floats, n: int, method: int, fs: float, scale: float, axis: tuple[float, float]
 ) -> tuple[float, float, float, float]:
@@ -80,12 +80,12 @@ def _imbalance(
         moment += (slices[i, X] - axis[0]) * up - (slices[i, Y] - axis[1]) * along
         slices[i, NORMAL] = normal
         if sin < 0.0 or m <= 0.0:
-            divisor = min(divisor, m / math.sqrt(1.0 + lean * lean))
+            divisor = min(divisor, m / math.sqrt(1.0 + lean * lean) if lean else m)
         tension = max(tension, water - thrust)
     return thrust, moment, divisor, tension
 
 
-@kernel()
+@kernel(borrows=True)
 def _lean(slices: Floats, n: int, method: int) -> None:
     """f(x) on each right side; the last has no force."""
     start = 2 * slices[0, X] - slices[0, SIDE]
@@ -109,7 +109,7 @@ def _lean(slices: Floats, n: int, method: int) -> None:
     slices[n - 1, LEAN] = 0.0
 
 
-@kernel()
+@kernel(borrows=True)
 def _one_equation(
     slices: Floats, n: int, method: int, scale: float, axis: tuple[float, float], guess: float
 ) -> float:
@@ -134,7 +134,7 @@ def _one_equation(
     return math.nan
 
 
-@kernel()
+@kernel(borrows=True)
 def _both_equations(
     slices: Floats, n: int, method: int, axis: tuple[float, float], fs: float, scale: float
 ) -> tuple[float, float]:
@@ -161,7 +161,7 @@ def _both_equations(
     return math.nan, math.nan
 
 
-@kernel()
+@kernel(borrows=True)
 def factor(
     strengths: Strengths,
     slices: Floats,
@@ -171,9 +171,10 @@ def factor(
     guess: tuple[float, float],
 ) -> tuple[int, float, float]:
     """How the surface ends, F and λ. `guess` is the (F, λ) of a surface like it, or NaN."""
-    curved, bond, weight = False, 0.0, 0.0
+    curved, bond, weight, tallest = False, 0.0, 0.0, 0.0
     for i in range(n):
         slices[i, NORMAL], weight = slices[i, DOWN] * slices[i, COS], weight + slices[i, DOWN]
+        tallest = max(tallest, slices[i, HEIGHT])
         curved |= is_curved(strengths.starts, int(slices[i, SOIL]))
     _lean(slices, n, method)
     both = method in (SPENCER, MORGENSTERN_PRICE)
@@ -209,9 +210,8 @@ def factor(
             return NO_SLIDE if math.isinf(fs) else NOT_CONVERGED, math.inf, 0.0
         if not curved or abs(fs - last) < 2e-4 * fs:
             _, _, divisor, tension = _imbalance(slices, n, method, fs, scale, axis)
-            # Without a crack, cohesion hangs the top slices on the rest; more than that is not
-            # soil.
-            pulled = both and tension > 2.0 * bond / fs * slices[:n, HEIGHT].max() + 0.02 * weight
+            # Without a crack, cohesion hangs the top slices on the rest. More is not soil.
+            pulled = both and tension > 2.0 * bond / fs * tallest + 0.02 * weight
             return (
                 INADMISSIBLE if divisor < LEAST_M or pulled or scale < -0.2 else SOLVED,
                 fs,

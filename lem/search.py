@@ -26,7 +26,7 @@ def on_ground(ground: Floats, along: float) -> tuple[float, float]:
     return x + share * (ground[at + 1, 0] - x), y + share * (ground[at + 1, 1] - y)
 
 
-@kernel()
+@kernel(borrows=True)
 def arc(terrain: Terrain, circle: Floats, line: Floats) -> tuple[float, float]:
     """Fill `line` with a circle's chords. Returns its centre, or NaN if there is no such circle."""
     x0, y0 = on_ground(terrain.ground, circle[0])
@@ -49,7 +49,7 @@ def arc(terrain: Terrain, circle: Floats, line: Floats) -> tuple[float, float]:
     return x, y
 
 
-@kernel()
+@kernel(borrows=True)
 def solve_line(
     terrain: Terrain,
     line: Floats,
@@ -132,7 +132,7 @@ def improve_circle(
     return best
 
 
-@kernel()
+@kernel(borrows=True)
 def _is_bowl(line: Floats) -> bool:
     """Whether a polyline runs forwards, flattens all the way, and rises no more than soil can."""
     slope = -math.inf

@@ -26,7 +26,7 @@ def _corners(cells: Floats, cell: int, column: int, share: float, up: float) -> 
     return low + up * (_between(cells, cell, column + 2, share) - low)
 
 
-@kernel()
+@kernel(borrows=True)
 def _cuts(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
     """The slices' right sides and the surface's height there, into SIDE and Y. Returns how many."""
     kinks, edges, total = terrain.kinks, terrain.edges, 0
@@ -69,7 +69,7 @@ def _cuts(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
     return total
 
 
-@kernel()
+@kernel(borrows=True)
 def cut(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
     """Fill `slices` for a surface given from its top end. Returns their number; 0 for no slide.
 
@@ -114,7 +114,7 @@ def cut(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
             if low <= y + 10 * tiny:
                 break
         up = min(max((y - low) / max(high - low, tiny), 0.0), 1.0)
-        length, row = math.hypot(width, y1 - y0), slices[n]
+        length, row = math.sqrt(width**2 + (y1 - y0) ** 2), slices[n]
         row[X], row[Y], row[LENGTH], row[SIN], row[COS] = (
             middle,
             y,
@@ -146,7 +146,7 @@ def cut(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
     return n
 
 
-@kernel()
+@kernel(borrows=True)
 def _crack_thrust(terrain: Terrain, row: Floats, y: float, depth: float, pond: float) -> None:
     if terrain.crack > 0.0:
         wet = depth if pond > 0.0 else depth * terrain.crack_water
@@ -155,7 +155,7 @@ def _crack_thrust(terrain: Terrain, row: Floats, y: float, depth: float, pond: f
         row[MOMENT] -= thrust * (y + wet / 3.0) + pond * depth * (y + depth / 2.0)
 
 
-@kernel()
+@kernel(borrows=True)
 def _add_loads(loads: Floats, start: float, slices: Floats, n: int) -> None:
     """Each slice takes the part of every load that lies on or in it."""
     for load in range(len(loads)):

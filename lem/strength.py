@@ -78,7 +78,7 @@ def is_curved(starts: Ints, zone: int) -> bool:
     return bool(starts[2 * zone + 2] > starts[2 * zone + 1])
 
 
-@kernel()
+@kernel(borrows=True)
 def on_base(
     strengths: Strengths,
     zone: int,

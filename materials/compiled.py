@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.cpu import CPUTargetOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,12 +36,17 @@ def cache_folder(package: str = "fem") -> Path:
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
-def kernel(*, parallel: bool = False, inline: bool = False) -> Callable[[Function], Function]:
+def kernel(
+    *, parallel: bool = False, inline: bool = False, borrows: bool = False
+) -> Callable[[Function], Function]:
     """Compile a function on first use and keep the machine code on disk.
 
-    Inline a helper that takes arrays, or each call pays for their reference counts.
+    Each call and each view pays for the reference counts of its arrays. Inline a small helper, or
+    say that a function only `borrows`: it makes no array and returns none.
     """
     options = {"parallel": parallel, "inline": "always" if inline else "never"}
+    if borrows and hasattr(CPUTargetOptions, "_nrt"):
+        options["_nrt"] = False
 
     def compile_lazily(function: Function) -> Function:
         # numba reads the folder when it wraps the function; the user's own kernels keep theirs.

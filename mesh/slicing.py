@@ -13,6 +13,12 @@ def mesh_of(grid: Grid) -> Mesh:
     return Mesh(grid.nodes[:, :dim], grid.cells.astype(np.int64), grid.on_cells["zone"])
 
 
+def along_axis(grid: Grid, x: float) -> Grid:
+    """The plane through a solid at `x`, with y and the elevation as its first two coordinates."""
+    turned = {name: v if v.ndim == 1 else v[:, [1, 0, 2]] for name, v in grid.on_nodes.items()}
+    return section_of(Grid(grid.nodes[:, [1, 0, 2]], grid.cells, turned, grid.on_cells), x)
+
+
 def section_of(grid: Grid, y: float | None) -> Grid:
     """The plane through a solid at `y`, with x and the elevation as its first two coordinates.
 

@@ -3,7 +3,7 @@
 The names in `__all__` are the whole public API; docs/python.md describes them.
 """
 
-from sigmasf.api import check, lem, load, new, run
+from sigmasf.api import check, lem, load, new, run, write_report
 from sigmasf.errors import CalculationError, InputError
 from sigmasf.progress import Progress
 from sigmasf.results.reader import Results, open_results
@@ -21,4 +21,5 @@ __all__ = [
     "new",
     "open_results",
     "run",
+    "write_report",
 ]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sigmasf.errors import CalculationError, InputError
 from sigmasf.packages import refuse_hidden_packages
 from sigmasf.progress import Progress
-from sigmasf.results.reader import Results
+from sigmasf.results.reader import Results, open_results
 
 if TYPE_CHECKING:
     from sigmasf.model.reader import ModelFile
@@ -155,6 +155,16 @@ def lem(model: ModelSource, out: PathLike | None = None, *, pictures: bool = Tru
         folder.summary["complete"] |= alone
         folder.save()
         return folder.results
+
+
+def write_report(results: Results | PathLike, out: PathLike, *, lang: str = "en") -> Path:
+    """Write the report of a results folder as DOCX, PDF, HTML or XLSX, by the ending of `out`."""
+    refuse_hidden_packages()
+    from sigmasf.report.build import write_files
+
+    opened = results if isinstance(results, Results) else open_results(results)
+    write_files(opened, [Path(out)], lang)
+    return Path(out)
 
 
 @contextmanager

@@ -10,9 +10,10 @@ import typer
 from sigmasf import api
 from sigmasf.console import live_progress, say
 from sigmasf.errors import CalculationError, InputError
+from sigmasf.packages import refuse_hidden_packages
 from sigmasf.results.digest import derived_lines, run_lines
 from sigmasf.results.lem_digest import lem_lines
-from sigmasf.results.reader import open_results
+from sigmasf.results.reader import Results, open_results
 from sigmasf.soil.cli import soil_commands
 from sigmasf.version import __version__
 
@@ -25,6 +26,7 @@ app = typer.Typer(
 app.add_typer(soil_commands, name="soil")
 
 Model = Annotated[Path, typer.Argument(help="The model file (TOML).", metavar="MODEL")]
+Folder = Annotated[Path, typer.Argument(help="A results folder.", metavar="DIR")]
 Out = Annotated[
     Path | None, typer.Option(help="The results folder. Default: MODEL-results.", metavar="DIR")
 ]
@@ -114,16 +116,84 @@ def lem(model: Model, out: Out = None) -> None:
 
 @app.command()
 def probe(
-    folder: Annotated[Path, typer.Argument(help="A results folder.", metavar="DIR")],
+    folder: Folder,
     at: Annotated[
         list[str], typer.Option(help="X,ELEVATION or X,Y,ELEVATION. Repeat it for a line.")
     ],
     phase: Annotated[str | None, typer.Option(help="Default: every phase in equilibrium.")] = None,
 ) -> None:
     """Print the values at a point or along a line, as CSV."""
+    results = _opened(folder)
     from sigmasf.results.probe import probed
 
-    say(probed(open_results(folder), at, phase).rstrip())
+    say(probed(results, at, phase).rstrip())
+
+
+@app.command()
+def report(
+    folder: Folder,
+    lang: Annotated[str, typer.Option(help="en or vi.")] = "en",
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            help="Ends in .docx, .pdf, .html or .xlsx; may repeat. Default: DIR/report-LANG.docx.",
+            metavar="FILE",
+        ),
+    ] = None,
+) -> None:
+    """Write the calculation report of a results folder."""
+    results, paths = _opened(folder), out or [folder / f"report-{lang}.docx"]
+    from sigmasf.report.build import write_files
+
+    for path, kept in write_files(results, paths, lang).items():
+        say(f"{path} had been edited, and is kept as {kept}")
+    say(f"Wrote {', '.join(map(str, paths))}")
+
+
+@app.command()
+def view(
+    folder: Folder,
+    phase: Annotated[str | None, typer.Option(help="Default: the least safe, or the last.")] = None,
+    field: Annotated[str | None, typer.Option(help="Such as settlement or sigma3.")] = None,
+    screenshot: Annotated[
+        Path | None, typer.Option(help="Save a picture, without a window.", metavar="FILE.png")
+    ] = None,
+    animate: Annotated[
+        Path | None,
+        typer.Option(help="Save the failure, or the phases up to this one.", metavar="FILE.gif"),
+    ] = None,
+) -> None:
+    """Look at a results folder in PyVista."""
+    results = _opened(folder)
+    from sigmasf.view.viewer import show
+
+    asked = {"picture": screenshot, "animation": animate}
+    for kind, path in asked.items():
+        if path is not None:
+            show(results, phase, field, kind, path)
+            say(f"Wrote {path}")
+    if not any(asked.values()):
+        show(results, phase, field, "window", None)
+
+
+@app.command()
+def schema(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("sigmasf.schema.json"),
+) -> None:
+    """Write the JSON Schema of the model file, for an editor."""
+    refuse_hidden_packages()
+    from sigmasf.model.editors import json_schema
+    from sigmasf.results.folder import deliver
+
+    if file.suffix.lower() != ".json":
+        raise InputError(f"{file}: is not a .json file. Give it that ending.")
+    deliver(file, json_schema().encode())
+    say(f"Wrote {file}. Make this the first line of a model: #:schema {file.as_posix()}")
+
+
+def _opened(folder: Path) -> Results:
+    refuse_hidden_packages()
+    return open_results(folder)
 
 
 def guarded(command: Callable[[], object]) -> None:

@@ -123,7 +123,10 @@ class Cases:
         table = self.table
         refuse_keys(self.model, "", ["seismic"], "beside [load_cases], which has its own kh")
         refuse_keys(
-            self.model.safety, "safety", ["face"], "beside [load_cases], whose cases have their own"
+            self.model.safety,
+            "safety",
+            ["face", "required"],
+            "beside [load_cases], whose cases have their own",
         )
         order = [
             ("lowest_level", toe - 1e-6, table.normal_level - 1e-6),

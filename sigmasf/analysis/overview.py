@@ -60,7 +60,9 @@ def geometry(setup: Setup) -> dict[str, Any]:
         "zones": [{"name": zone.name, "material": zone.material} for zone in site.zones],
         "trench": trench
         and trench.model_dump(include={"depth", "length", "width", "slurry_depth"}),
-        "stages": {phase.name: lines(phase.stage) for phase in setup.phases},
+        "stages": {
+            phase.name: {"type": phase.type, **lines(phase.stage)} for phase in setup.phases
+        },
     }
 
 

@@ -61,7 +61,8 @@ def plan_phases(model: Model, site: Site) -> tuple[list[PlannedPhase], list[str]
             )
     _check_names(planned)
     if not any(phase.type == "safety" for phase in planned):
-        refuse_keys(model.safety, "safety", SAFETY_KEYS, "without a phase of type 'safety'")
+        idle = [*SAFETY_KEYS, "required"]
+        refuse_keys(model.safety, "safety", idle, "without a phase of type 'safety'")
         refuse_keys(model.mesh, "mesh", ["adapt"], "without a phase of type 'safety'")
     if isinstance(site, SectionSite):
         site.stages = [phase.stage for phase in planned]

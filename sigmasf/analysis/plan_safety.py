@@ -24,7 +24,7 @@ def safety_phases(
     own = {name: getattr(table, name) for name in SAFETY_KEYS if name in table.model_fields_set}
     options = model.safety.model_copy(update=own)
     places = {name: f"{key if name in own else 'safety'}.{name}" for name in SAFETY_KEYS}
-    phases = []
+    phases, required = [], table.required or model.safety.required
     for face in ("left", "right") if options.face == "each" else (options.face,):
         chosen = options.model_copy(update={"face": face})
         phases.append(
@@ -36,7 +36,7 @@ def safety_phases(
                 parent=parent,
                 safety=chosen,
                 lift=None,
-                requirement=Requirement(table.required, "the user's") if table.required else None,
+                requirement=Requirement(required, "the user's") if required else None,
                 restriction=_restriction(site, parent.stage, chosen, places),
             )
         )

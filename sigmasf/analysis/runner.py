@@ -21,7 +21,7 @@ from sigmasf.analysis.setup import Setup
 from sigmasf.notice import notice
 from sigmasf.progress import Progress
 from sigmasf.results.digest import load_case_table
-from sigmasf.results.fields import PhaseFiles, load_state
+from sigmasf.results.fields import PhaseFiles, collection, load_state
 from sigmasf.results.folder import Folder
 from sigmasf.results.probe import Probe, probe_table
 
@@ -68,13 +68,14 @@ def solve_phases(
 
 
 def conclude(setup: Setup, folder: Folder) -> None:
-    """What is drawn from all phases together: the gauges' table, and the load cases'."""
-    results, tables = folder.results, {}
+    """What is drawn from all phases together: the index for ParaView, and the tables."""
+    results = folder.results
+    tables = {"phases.pvd": collection(results)}
     if gauges := setup.model.gauges:
-        tables["gauges"] = probe_table(results, [Probe.of(gauge) for gauge in gauges])
+        tables["gauges.csv"] = probe_table(results, [Probe.of(gauge) for gauge in gauges])
     if any("load_case" in phase for phase in results.summary["phases"]):
-        tables["load-cases"] = load_case_table(results)
-    folder.replace_tables(tables)
+        tables["load-cases.csv"] = load_case_table(results)
+    folder.replace_texts(tables)
     if setup.model.load_cases is not None:
         texts = economy(setup.model.load_cases, results.summary["phases"])
         folder.summary["warnings"] += [notice("uneconomic", text) for text in texts]

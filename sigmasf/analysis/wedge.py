@@ -12,7 +12,7 @@ from lem.layered_wedge import LayeredTrench, layered_wedge, slabs
 from lem.wedge import Form, Wedge, WedgeTrench, critical_wedge, with_mobilised_k
 from sigmasf.analysis.soils import Soils
 from sigmasf.errors import BadKey
-from sigmasf.model.schema import Model, Trench
+from sigmasf.model.schema import Material, Model, Trench
 
 # The first is the paper's own, and the one shown beside ΣMsf.
 _METHODS: dict[str, tuple[Form, bool]] = {
@@ -46,7 +46,8 @@ def wedge_entries(model: Model, trench: Trench, soils: Soils) -> list[dict[str, 
                 )
     soil, material = soils[layers[0][1]], model.materials[layers[0][1]]
     alike = all(
-        name == layers[0][1] or (model.materials[name] == material and not material.spt)
+        name == layers[0][1]
+        or (_values(model.materials[name]) == _values(material) and not material.spt)
         for _, name in layers
     )
     if (
@@ -75,6 +76,10 @@ def wedge_entries(model: Model, trench: Trench, soils: Soils) -> list[dict[str, 
         water_gamma=model.water.gamma,
     )
     return [_entry(method, critical_wedge(uniform, *how)) for method, how in _METHODS.items()]
+
+
+def _values(material: Material) -> dict[str, Any]:
+    return material.model_dump(exclude={"source"})
 
 
 def _entry(method: str, wedge: Wedge | None) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Read a model from a file, as any editor saves it, or from a dictionary."""
 
+import hashlib
+import json
 import os
 import re
 import tomllib
@@ -13,7 +15,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sigmasf.errors import BadKey, InputError
-from sigmasf.model.attachments import resolved
+from sigmasf.model.attachments import by_content, resolved
 from sigmasf.model.consistency import check_consistency, check_materials
 from sigmasf.model.ground import with_ground
 from sigmasf.model.messages import explain
@@ -22,6 +24,7 @@ from sigmasf.notice import Notice
 from sigmasf.text import unicode_encoding
 
 MAX_BYTES = 5_000_000
+_NOTES = ("gauges", "report")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,15 @@ class ModelFile:
             model, notices = with_ground(model)
             (check_materials if only_materials else check_consistency)(model)
         return cls(name, text, data, model, notices)
+
+    @property
+    def digest(self) -> str:
+        """A hash of all that can change a result. Gauges and notes for the report cannot."""
+        data = {key: item for key, item in by_content(self.data).items() if key not in _NOTES}
+        data["materials"] = {
+            name: {**table, "source": None} for name, table in data.get("materials", {}).items()
+        }
+        return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
 def _validated(data: dict[str, Any]) -> Model:

@@ -15,6 +15,7 @@ from fem.stage import Stage
 from mesh.simplex import Floats
 from mesh.vtu import Grid, in_space, write_vtu
 from sigmasf.results.folder import Folder, replacing
+from sigmasf.results.reader import Results
 
 
 @dataclass
@@ -86,6 +87,17 @@ class PhaseFiles:
         with replacing(self.folder.path / name) as partial:
             yield partial
         self.written[role] = name
+
+
+def collection(results: Results) -> str:
+    """A PVD file in which each phase's time is its number in the summary, counted from 1."""
+    entries = [
+        f'    <DataSet timestep="{number}" file="{phase["files"]["fields"]}"/>\n'
+        for number, phase in enumerate(results.summary["phases"], 1)
+        if "fields" in phase["files"]
+    ]
+    head = '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n  <Collection>\n'
+    return "".join([head, *entries, "  </Collection>\n</VTKFile>\n"])
 
 
 def load_state(path: Path) -> State:

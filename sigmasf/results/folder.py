@@ -1,6 +1,5 @@
 """Write a results folder so that an interruption leaves only whole files and finished phases."""
 
-import hashlib
 import json
 import os
 import re
@@ -11,13 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from sigmasf.errors import InputError
-from sigmasf.model.attachments import COPIES, attached, by_content
+from sigmasf.model.attachments import COPIES, attached
 from sigmasf.model.reader import ModelFile
 from sigmasf.packages import code_digest
-from sigmasf.results.reader import FORMAT, PROGRAM, SUMMARY, Results, read_summary
+from sigmasf.results.reader import FORMAT, MODEL, PROGRAM, SUMMARY, Results, read_summary
 from sigmasf.version import __version__
 
-MODEL = "model.toml"
 _PARTIAL = ".sigmasf-part"
 _LITTER = {"desktop.ini", "thumbs.db", ".ds_store"}  # what file managers leave in an empty folder
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # no file may have these names on Windows
@@ -35,6 +33,18 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def deliver(path: Path, content: bytes) -> None:
+    """Write a file that the user named, whole or not at all."""
+    try:
+        with replacing(path) as partial:
+            partial.write_bytes(content)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Close it if it is open, "
+            "or choose another name."
+        ) from None
 
 
 def require_usable(path: Path) -> dict[str, Any] | None:
@@ -60,9 +70,7 @@ class Folder:
         """Keep what the same code found for the same model; remove other results, nothing else."""
         self.path = path
         old = require_usable(path)
-        content = json.dumps(by_content(source.data) | {"gauges": None}, sort_keys=True).encode()
-        # Gauges change no result, so new ones are read from the finished phases.
-        identity = {"model_hash": hashlib.sha256(content).hexdigest(), "code_hash": code_digest()}
+        identity = {"model_hash": source.digest, "code_hash": code_digest()}
         self.summary: dict[str, Any] = {
             "format": FORMAT,
             "program": PROGRAM,
@@ -82,7 +90,7 @@ class Folder:
             raise InputError(
                 f"{path}: cannot be written ({error.strerror}). Choose another."
             ) from None
-        self._remove_stale(old)
+        self._remove_stale(old, self.summary)
         for name, file in attached(source.data).items():
             with replacing(path / COPIES / name) as partial:
                 partial.write_bytes(file.read_bytes())
@@ -110,25 +118,16 @@ class Folder:
         self.summary["phases"].append(entry)
         self.save()
 
-    def replace_tables(self, tables: dict[str, str]) -> None:
-        """Save CSV texts by their names, in place of those of the run before."""
-        for name in (
-            f"{stem}.csv"
-            for stem in self.summary.get("files", {})
-            if stem.replace("-", "").isalpha()
-        ):
-            (self.path / name).unlink(missing_ok=True)
-        for stem, text in tables.items():
-            with replacing(self.path / f"{stem}.csv") as partial:
-                partial.write_text(
-                    text, encoding="utf-8-sig"
-                )  # with the mark, Excel reads any letter
-        kept = {
-            role: name
-            for role, name in self.summary.get("files", {}).items()
-            if name.endswith(".png")
-        }
-        self.summary["files"] = kept | {stem: f"{stem}.csv" for stem in tables}
+    def replace_texts(self, texts: dict[str, str]) -> None:
+        """Save tables and the like by their file names, in place of those of the run before."""
+        files: dict[str, str] = self.summary.get("files", {})
+        kept = {role: name for role, name in files.items() if name.endswith(".png")}
+        self._remove_stale({"phases": [], "files": files}, {"phases": [], "files": kept})
+        for name, text in texts.items():
+            with replacing(self.path / name) as partial:
+                # With the mark, Excel reads any letter.
+                partial.write_text(text, encoding="utf-8-sig" if name.endswith(".csv") else "utf-8")
+        self.summary["files"] = kept | {Path(name).stem: name for name in texts}
 
     def stem(self, name: str) -> str:
         """A file name for a phase that is safe on every system and not yet taken."""
@@ -148,7 +147,7 @@ class Folder:
                 self.summary["complete"] = False
                 return
 
-    def _remove_stale(self, old: dict[str, Any] | None) -> None:
+    def _remove_stale(self, old: dict[str, Any] | None, new: dict[str, Any]) -> None:
         def listed(summary: dict[str, Any]) -> set[Path]:
             names = (
                 name for phase in summary["phases"] for name in phase.get("files", {}).values()
@@ -158,7 +157,7 @@ class Folder:
                 for name in (*names, *summary.get("files", {}).values())
             }
 
-        stale = listed(old) - listed(self.summary) if old else set()
+        stale = listed(old) - listed(new) if old else set()
         for file in (*stale, *self.path.resolve().rglob(f".*{_PARTIAL}")):
             if file.is_relative_to(self.path.resolve()):  # whatever an edited summary names
                 file.unlink(missing_ok=True)

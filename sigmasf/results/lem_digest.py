@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-_WEDGES = {
+from sigmasf.results.reader import Results
+
+WEDGES = {
     "wedge": "as printed in the paper",
     "wedge-integrated": "end thrust integrated exactly",
     "wedge-mobilised": "as printed, K from the mobilised φ",
@@ -11,10 +13,15 @@ _WEDGES = {
 }
 
 
+def study_of(results: Results, phase: str) -> dict[str, Any] | None:
+    """The entry of "lem_phases" for a safety phase."""
+    return next((s for s in results.summary.get("lem_phases", []) if s["phase"] == phase), None)
+
+
 def lem_lines(summary: dict[str, Any], brief: bool) -> Iterator[str]:
     """`brief` leaves out the wedges with a mobilised φ, and of many phases all but two methods."""
     for entry in summary.get("lem", []):
-        if entry["method"] in _WEDGES and not (brief and "mobilised" in entry["method"]):
+        if entry["method"] in WEDGES and not (brief and "mobilised" in entry["method"]):
             yield from _wedge(entry)
         elif entry["method"] == "infinite-slope":
             judged = (
@@ -53,7 +60,7 @@ def _wedge(entry: dict[str, Any]) -> Iterator[str]:
     result = "the slurry alone holds every wedge"
     if entry["fs"] is not None:
         result = f"F = {entry['fs']:.3f}, {entry['slip_depth']:.1f} m deep at {entry['angle']:.0f}°"
-    yield f"wedge ({_WEDGES[entry['method']]}): {result}"
+    yield f"wedge ({WEDGES[entry['method']]}): {result}"
 
 
 def _given(item: dict[str, Any]) -> Iterator[str]:

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from sigmasf.errors import InputError
+from sigmasf.packages import refuse_hidden_packages
 
 FORMAT = 1
 PROGRAM = "sigmasf"
-SUMMARY = "summary.json"
+SUMMARY, MODEL = "summary.json", "model.toml"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,32 @@ class Results:
         for phase in self.summary["phases"]:
             texts += [f"{phase['name']}: {warning['text']}" for warning in phase["warnings"]]
         return texts
+
+    def to_pyvista(self, phase: str | None = None) -> Any:
+        """A phase as a `pyvista.UnstructuredGrid`; by default, the one with the least ΣMsf."""
+        refuse_hidden_packages()
+        from sigmasf.view.choice import chosen_phase, fields_of
+        from sigmasf.view.datasets import dataset
+
+        entry = chosen_phase(self, phase)
+        return dataset(fields_of(self, entry), entry["type"])
+
+    def plot(
+        self, phase: str | None = None, field: str | None = None, *, deformation: float = 0.0
+    ) -> Any:
+        """Show a field with PyVista, in a notebook or a window. `deformation` is from 0 to 1."""
+        refuse_hidden_packages()
+        from sigmasf.view.viewer import plot
+
+        return plot(self, phase, field, deformation)
+
+
+def file_of(results: Results, phase: dict[str, Any], role: str) -> Path:
+    """One of a phase's files, which must still be in the folder."""
+    path: Path = results.folder / phase["files"][role]
+    if not (path.resolve().is_relative_to(results.folder.resolve()) and path.is_file()):
+        raise InputError(f"{path}: is missing from the results. Run the model again.")
+    return path
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:

@@ -1,91 +1,117 @@
-"""The fields of a construction or seepage phase, side by side."""
+"""Filled contours of a field on a section, and those of a phase side by side."""
 
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import BoundaryNorm
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from mesh.contour import linear_parts
-from mesh.simplex import Floats, Mesh
+from mesh.simplex import Floats, Ints, Mesh
 from mesh.slicing import mesh_of
 from mesh.vtu import Grid
+from sigmasf.language import number, tr
 from sigmasf.view.figure import new_figure
-from sigmasf.view.section import annotate, legend
+from sigmasf.view.quantities import DIVERGING, QUANTITIES, Quantity, offered
+from sigmasf.view.section import annotate, legend, stage_of
 
-# Its title, its values, whether they are on nodes, and its colours.
-Panel = tuple[str, Floats, bool, str]
+MAIN_FIELDS = ("settlement", "horizontal", "sigma1", "sigma3", "pore_pressure", "stress_level")
 
 
 def contour_figure(
     grid: Grid, geometry: dict[str, Any], phase: dict[str, Any], *titles: str
 ) -> Figure:
-    plane, panels = mesh_of(grid), _panels(grid, phase)
+    plane, names = mesh_of(grid), [n for n in MAIN_FIELDS if n in offered(grid, phase["type"])]
+    if np.abs(grid.on_cells["excess_pore_pressure"]).max() > 0.5:
+        names.append("excess_pore_pressure")
+    if "head" in grid.on_nodes and any(phase["seepage"][key] for key in ("inflow", "outflow")):
+        names.append("head")
     width, height = np.ptp(plane.corners, axis=(0, 1))
-    columns = min(len(panels), 2 if width > 1.2 * height else 4)
-    rows = -(-len(panels) // columns)
+    columns = min(len(names), 2 if width > 1.2 * height else 4)
+    rows = -(-len(names) // columns)
     tall = float(np.clip(11 / columns * height / width, 1.0, 4.5)) + 0.75
     figure = new_figure(14, rows * tall + 1.1, *titles)
-    stage = {**geometry["stages"][phase["name"]], **phase.get("seepage", {})}
-    for number, panel in enumerate(panels, 1):
-        axes = figure.add_subplot(rows, columns, number, aspect="equal")
-        _shade(figure, axes, plane, panel)
-        annotate(axes, plane, geometry, stage)
-        axes.ticklabel_format(useOffset=False, style="plain")
-        axes.tick_params(labelsize=8)
+    for place, name in enumerate(names, 1):
+        axes = figure.add_subplot(rows, columns, place, aspect="equal")
+        shading = shade(axes, grid, QUANTITIES[name])
+        figure.colorbar(shading, ax=axes, shrink=0.8, aspect=12, pad=0.01)
+        annotate(axes, plane, geometry, stage_of(geometry, phase))
+        axes.set_title(QUANTITIES[name].label, size=10)
     figure.supylabel("Elevation (m) against x (m)", size=9)
     legend(figure, axes, [], [])
     return figure
 
 
-def _panels(grid: Grid, phase: dict[str, Any]) -> list[Panel]:
-    moved, cells = grid.on_nodes["displacement"], grid.on_cells
-    panels: list[Panel] = []
-    if phase["type"] != "seepage":
-        panels += [
-            ("Settlement (m)", -moved[:, 1], True, "YlGnBu"),
-            ("Horizontal movement (m, + to the right)", moved[:, 0], True, "PuOr"),
-            ("Effective σ1 (kPa)", cells["principal_stress"][:, 0], False, "viridis_r"),
-            ("Effective σ3 (kPa)", cells["principal_stress"][:, 2], False, "viridis_r"),
-            ("Stress level", cells["stress_level"], False, "YlOrRd"),
-        ]
-    panels.append(("Pore pressure (kPa)", cells["pore_pressure"], False, "Blues"))
-    if np.abs(cells["excess_pore_pressure"]).max() > 0.5:
-        panels.append(("Excess pore pressure (kPa)", cells["excess_pore_pressure"], False, "PuOr"))
-    if "head" in grid.on_nodes and any(phase["seepage"][key] for key in ("inflow", "outflow")):
-        panels.append(
-            ("Total head below the phreatic line (m)", grid.on_nodes["head"], True, "Blues")
-        )
-    return panels
+def shade(
+    axes: Axes, grid: Grid, quantity: Quantity, peak: dict[str, Any] | None = None
+) -> ContourSet:
+    """Contours at round levels, with the peak marked: that of the section, unless one is given."""
+    plane, values = mesh_of(grid), quantity.of(grid)
+    axes.add_collection(PolyCollection(list(plane.corners), fc="0.93", ec="face", lw=0.2))
+    if quantity.stored in grid.on_nodes:
+        places, counted = plane.nodes, np.ones(len(values), dtype=bool)
+        points, triangles, smooth = plane.nodes, linear_parts(plane.cells, 2), values
+        if quantity.stored == "head" and (wet := values >= points[:, 1] - 1e-6).any():
+            counted, triangles = wet, triangles[wet[triangles].any(axis=1)]
+    else:
+        places, counted = plane.centres, np.isfinite(values)
+        points, triangles, smooth = by_zone(plane, values)
+    values, places = values[counted], places[counted]
+    levels = round_levels(float(values.min()), float(values.max()), quantity)
+    shading = axes.tricontourf(
+        Triangulation(points[:, 0], points[:, 1], triangles),
+        np.clip(smooth, levels[0], levels[-1]),
+        levels,
+        cmap=quantity.colours,
+    )
+    if peak is not None:
+        _mark(axes, peak["at"][0], peak["at"][-1], peak["value"], quantity)
+    elif values.max() > values.min():
+        for index in _peaks(values, quantity):
+            _mark(axes, places[index, 0], places[index, 1], float(values[index]), quantity)
+    return shading
 
 
-def _shade(figure: Figure, axes: Axes, plane: Mesh, panel: Panel) -> None:
-    title, values, on_nodes, colours = panel
-    triangles, counted = linear_parts(plane.cells, 2), values
-    if title.startswith("Total head") and (wet := values >= plane.nodes[:, 1] - 1e-6).any():
-        triangles, counted = triangles[wet[triangles].any(axis=1)], values[wet]
-        values = np.clip(values, counted.min(), counted.max())
-    low, high = float(counted.min()), float(counted.max())
-    if colours == "PuOr":
-        low, high = -max(-low, high), max(-low, high)
+def by_zone(plane: Mesh, values: Floats) -> tuple[Floats, Ints, Floats]:
+    """Cell values at the corners, averaged within each zone only: stress jumps between zones."""
+    known = np.isfinite(values)
+    keys = plane.zone[known, None].astype(np.int64) * len(plane.nodes) + plane.cells[known, :3]
+    own, triangles = np.unique(keys.ravel(), return_inverse=True)
+    means = np.bincount(triangles, values[known].repeat(3)) / np.bincount(triangles)
+    return plane.nodes[own % len(plane.nodes)], triangles.reshape(-1, 3), means
+
+
+def round_levels(low: float, high: float, quantity: Quantity) -> Floats:
+    if quantity.colours == DIVERGING:
+        low, high = -max(-low, high, 1e-6), max(-low, high, 1e-6)
     elif low < 0 < high and -low < 0.03 * high:  # not worth a colour of its own
-        low, values = 0.0, np.maximum(values, 0.0)
-    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 1e-6))
-    if on_nodes:
-        shading: Any = axes.tricontourf(
-            Triangulation(plane.nodes[:, 0], plane.nodes[:, 1], triangles),
-            values,
-            levels,
-            cmap=colours,
-        )
-    else:  # by cell: stress jumps between materials
-        shading = PolyCollection(list(plane.corners), array=values, cmap=colours, ec="face", lw=0.2)
-        shading.set_norm(BoundaryNorm(levels, colormaps[colours].N))
-        axes.add_collection(shading)
-    figure.colorbar(shading, ax=axes, shrink=0.8, aspect=12, pad=0.01).ax.tick_params(labelsize=8)
-    axes.set_title(f"{title}: {counted.min() + 0.0:.4g} to {counted.max():.4g}", size=10)
+        low = 0.0
+    elif quantity.least:  # the safe end must not take all the colours
+        high = min(high, max(3.0, 2 * low))
+    locator = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10])
+    return np.asarray(locator.tick_values(low, max(high, low + 1e-6)))
+
+
+def _peaks(values: Floats, quantity: Quantity) -> list[int]:
+    if quantity.colours != DIVERGING:
+        return [int(values.argmin() if quantity.least else values.argmax())]
+    ends = int(values.argmax()), int(values.argmin())
+    return [end for end in ends if abs(values[end]) > 0.1 * np.abs(values).max()]
+
+
+def _mark(axes: Axes, x: float, y: float, value: float, quantity: Quantity) -> None:
+    axes.plot(x, y, "o", ms=5, mfc="white", mec="black", mew=1, zorder=5, label=tr("peak"))
+    axes.annotate(
+        number(value, quantity.form),
+        (x, y),
+        (0, 6),
+        textcoords="offset points",
+        ha="center",
+        size="small",
+        bbox={"fc": "white", "ec": "none", "alpha": 0.85, "pad": 1},
+        zorder=6,
+    )

@@ -1,14 +1,19 @@
 """What all figures share."""
 
+import io
 import textwrap
 import warnings
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, ScalarFormatter
 
+from sigmasf.language import number
 from sigmasf.results.folder import replacing
 
 WATER, SLIP = "#0072b2", "#000000"
+# Okabe and Ito's colours, which the colour-blind can tell apart.
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 
 
 def new_figure(width: float, height: float, *titles: str) -> Figure:
@@ -17,11 +22,25 @@ def new_figure(width: float, height: float, *titles: str) -> Figure:
     lines = [
         textwrap.shorten(title, int(11 * width), placeholder=" ...") for title in titles if title
     ]
-    figure.suptitle("\n".join(lines), fontsize=11, parse_math=False)
+    if lines:
+        figure.suptitle("\n".join(lines), fontsize=11, parse_math=False)
     return figure
 
 
-def save(figure: Figure, path: Path) -> None:
-    with replacing(path) as partial, warnings.catch_warnings():
+def png(figure: Figure, dpi: int = 130, tight: bool = False) -> bytes:
+    """With every tick in full, and in the present language."""
+    for axes in (own for parent in figure.axes for own in (parent, *parent.child_axes)):
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(axis.get_major_formatter(), ScalarFormatter) or axis.get_scale() == "log":
+                axis.set_major_formatter(FuncFormatter(lambda x, _: number(round(x, 12), ".10g")))
+                axis.set_minor_formatter(NullFormatter())
+    content = io.BytesIO()
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # drawn as a box; no more to do
-        figure.savefig(partial, format="png", dpi=130)
+        figure.savefig(content, format="png", dpi=dpi, bbox_inches="tight" if tight else None)
+    return content.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(png(figure))

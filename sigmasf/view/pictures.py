@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from mesh.slicing import section_of
@@ -11,16 +10,19 @@ from mesh.vtu import Grid, read_vtu
 from sigmasf.notice import notice
 from sigmasf.results.digest import verdict
 from sigmasf.results.folder import Folder
+from sigmasf.results.lem_digest import study_of
 from sigmasf.results.reader import Results
 from sigmasf.view.contours import contour_figure
 from sigmasf.view.curve import curve_figure
 from sigmasf.view.figure import save
+from sigmasf.view.quantities import QUANTITIES
+from sigmasf.view.render import NO_OPENGL
 from sigmasf.view.section import field_figure, model_figure
-from sigmasf.view.solid import trench_figure
+from sigmasf.view.solid import solid_figure
 
 _NO_3D = (
     "The 3D view could not be rendered, so the picture shows the section through the middle of the "
-    "panel. It needs OpenGL; on Debian or Ubuntu: sudo apt-get install libegl1 libgl1-mesa-dri"
+    f"panel. {NO_OPENGL}"
 )
 
 
@@ -67,23 +69,24 @@ def _place(geometry: dict[str, Any], y: float | None) -> str:
 
 def _mechanism(results: Results, phase: dict[str, Any], *titles: str) -> Figure:
     geometry, fields = results.summary["geometry"], results.folder / phase["files"]["fields"]
-    titles, y = (*titles, _remarks(results, phase)), geometry["section_y"]
+    titles = (*titles, _remarks(results, phase))
     if geometry["dimension"] == 3 and geometry["trench"]:
-        surface = results.folder / phase["files"]["slip_surface"]
-        figure = trench_figure(fields, surface, geometry["trench"], *titles)
+        figure = solid_figure(results, phase, *titles)
         phase["warnings"] = [old for old in phase["warnings"] if old["code"] != "no-3d-picture"]
         if figure is not None:
             return figure
         phase["warnings"].append(notice("no-3d-picture", _NO_3D))
-    grid = read_vtu(fields)
-    if geometry["dimension"] == 3 and not geometry["trench"]:  # where it moves most
-        y = grid.nodes[np.linalg.norm(grid.on_nodes["displacement_increment"], axis=1).argmax(), 1]
-    study = next(
-        (s for s in results.summary.get("lem_phases", []) if s["phase"] == phase["name"]), None
-    )
-    return field_figure(
-        section_of(grid, y), geometry, phase, *titles, _place(geometry, y), study=study
-    )
+    plane, y = mechanism_section(read_vtu(fields), geometry)
+    study = study_of(results, phase["name"])
+    return field_figure(plane, geometry, phase, *titles, _place(geometry, y), study=study)
+
+
+def mechanism_section(grid: Grid, geometry: dict[str, Any]) -> tuple[Grid, float | None]:
+    """The section through the middle of a trench, or where a dam moves most; and its y."""
+    y = geometry["section_y"]
+    if geometry["dimension"] == 3 and not geometry["trench"]:
+        y = float(grid.nodes[QUANTITIES["movement"].of(grid).argmax(), 1])
+    return section_of(grid, y), y
 
 
 def _remarks(results: Results, phase: dict[str, Any]) -> str:

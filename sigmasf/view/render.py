@@ -1,66 +1,62 @@
-"""Render a trench with PyVista. Runs as a program of its own: without OpenGL, VTK can crash.
-
-Usage: render.py JOB.json. It draws no text, since VTK's font lacks the Vietnamese letters.
-"""
+"""Whatever needs OpenGL runs in a process of its own, because VTK can crash without it."""
 
 import json
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pyvista as pv
+from sigmasf.language import language, speaking
+from sigmasf.packages import ROOT
+
+NO_OPENGL = "It needs OpenGL; on Debian or Ubuntu: sudo apt-get install libegl1 libgl1-mesa-dri"
+# The same SigmaSF as this process has, and nothing from the user's working folder.
+PROGRAM = f"import sys; sys.path.insert(0, {str(ROOT)!r}); import {__name__} as r; r.main()"
 
 
-def render(job: dict[str, Any]) -> None:
-    """Two views of the whole panel: one wall from inside the trench, and the slides of both."""
-    trench = job["trench"]
-    half_width, half_length, depth = trench["width"] / 2, trench["length"] / 2, trench["depth"]
-    quarter, slip = pv.read(job["fields"]), pv.read(job["slip_surface"])
-    speed = np.linalg.norm(quarter["displacement_increment"], axis=1)
-    quarter.clear_data()
-    quarter.point_data["speed"] = speed / speed.max()
-    # Frame the panel and whatever slides, not the whole block.
-    reach = np.array([half_width + 0.3 * depth, half_length + 0.2 * depth, 1.12 * depth])
-    reach = np.maximum(reach, 1.1 * np.abs(slip.points).max(axis=0))
-    near = quarter.triangulate().clip_box((-1, reach[0], -1, reach[1], -reach[2], 1), invert=False)
-    panel = pv.Box((-half_width, half_width, -half_length, half_length, -depth, 0))
-
-    plotter = _plotter()
-    plotter.add_mesh(
-        _mirrored(near, 1), scalars="speed", cmap="YlGnBu", clim=(0, 1), n_colors=10,
-        show_scalar_bar=False, ambient=0.5, diffuse=0.5,
-    )  # fmt: skip
-    for box in (
-        (0, half_width, -half_length, half_length, -depth, 0),
-        (0, near.bounds[1], -near.bounds[3], near.bounds[3], near.bounds[4], 0),
-    ):
-        plotter.add_mesh(pv.Box(box).outline(), color="black", line_width=2)
-    _shoot(plotter, (-1, -0.55, 0.5), job["pictures"][0])
-
-    plotter = _plotter()
-    plotter.add_mesh(_mirrored(_mirrored(slip, 1), 0), color="#e69f00", ambient=0.25)
-    plotter.add_mesh(panel, color="#b9a887", opacity=0.3)
-    plotter.add_mesh(panel.outline(), color="black", line_width=2)
-    _shoot(plotter, (-0.6, -1, 0.45), job["pictures"][1])
+def rendered(kind: str, **job: Any) -> bool:
+    """Do a job of `main`, and say whether it ended well."""
+    with tempfile.TemporaryDirectory() as scratch:
+        order = Path(scratch, "job.json")
+        content = {"kind": kind, "language": language.get(), **job}
+        order.write_text(json.dumps(content, default=str), encoding="utf-8")
+        try:
+            subprocess.run(
+                [sys.executable, "-P", "-c", PROGRAM, str(order)],
+                capture_output=kind != "window",
+                timeout=None if kind == "window" else 1800,
+                check=True,
+            )
+        except (subprocess.SubprocessError, OSError):
+            return False
+    return True
 
 
-def _mirrored(part: Any, axis: int) -> Any:
-    return part.merge(part.reflect(np.eye(3)[axis], point=(0, 0, 0)))
+def main() -> None:
+    import pyvista as pv
 
+    from sigmasf.results.reader import open_results
+    from sigmasf.view.animation import animate
+    from sigmasf.view.scene import Scene
+    from sigmasf.view.trench_views import render_trench
+    from sigmasf.view.window import Window
 
-def _plotter() -> Any:
-    plotter = pv.Plotter(off_screen=True, window_size=(900, 1000))
-    plotter.set_background("white")
-    return plotter
-
-
-def _shoot(plotter: Any, eye: tuple[float, float, float], path: str) -> None:
-    plotter.enable_parallel_projection()
-    plotter.view_vector(eye, viewup=(0, 0, 1))
-    plotter.screenshot(path)
-    plotter.close()
-
-
-if __name__ == "__main__":
-    render(json.loads(Path(sys.argv[1]).read_text(encoding="utf-8")))
+    job = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
+    if (kind := job["kind"]) == "trench":
+        render_trench(job)
+        return
+    plotter = pv.Plotter(off_screen=kind != "window", window_size=(1280, 800), title="SigmaSF")
+    if kind == "trial":
+        plotter.add_mesh(pv.Cube())
+        plotter.screenshot()
+        return
+    with speaking(job["language"]):
+        results, lettered = open_results(job["folder"]), kind != "bare"
+        scene = Scene(plotter, results, job["phase"], job["field"], lettered)
+        if kind == "window":
+            Window(scene).show()
+        elif kind == "animation":
+            animate(scene, Path(job["picture"]))
+        else:
+            plotter.screenshot(job["picture"])

@@ -1,9 +1,10 @@
 """Pictures of a plane grid, or a section of a solid, at true scale."""
 
+from collections.abc import Collection
+from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
@@ -15,8 +16,18 @@ from mesh.contour import linear_parts
 from mesh.simplex import Floats, Mesh
 from mesh.slicing import mesh_of
 from mesh.vtu import Grid
+from sigmasf.language import tr
 from sigmasf.view.figure import SLIP, WATER, new_figure
+from sigmasf.view.quantities import QUANTITIES
 from sigmasf.view.slices import draw_surfaces
+
+# Paul Tol's light colours, which the colour-blind can tell apart.
+_FILLS = ("#eedd88", "#77aadd", "#ee8866", "#44bb99", "#dddddd", "#ffaabb", "#bbcc33", "#99ddff")
+
+
+def stage_of(geometry: dict[str, Any], phase: dict[str, Any]) -> dict[str, Any]:
+    """The water and the loads of a phase."""
+    return {**geometry["stages"][phase["name"]], **phase.get("seepage", {})}
 
 
 def model_figure(
@@ -25,17 +36,9 @@ def model_figure(
     """Zones, mesh, supports, and the water and loads of every phase."""
     plane = mesh_of(grid)
     figure, (axes,) = _figure(plane, 1, titles)
-    materials = [zone["material"] for zone in geometry["zones"]]
-    colours = {name: colormaps["Set3"](i % 12) for i, name in enumerate(dict.fromkeys(materials))}
-    filling = [colours[materials[zone - 1]] for zone in plane.zone]
-    axes.add_collection(PolyCollection(list(plane.corners), facecolors=filling, ec="0.45", lw=0.25))
+    patches = draw_zones(axes, plane, geometry, edges=True)
     stages = [geometry["stages"][study["phase"]]] if study else geometry["stages"].values()
-    annotate(
-        axes,
-        plane,
-        geometry,
-        {key: [x for s in stages for x in s[key]] for key in ("water_lines", "loads")},
-    )
+    annotate(axes, plane, geometry, merged(stages))
     shown = np.unique(plane.cells[:, :3])
     held = (grid.on_nodes["held"][shown, :2] > 0.99).sum(axis=1)
     for count, marker, label in ((2, "^", "fixed"), (1, "o", "roller")):
@@ -44,9 +47,23 @@ def model_figure(
             axes.plot(*points, marker, ms=4, mfc="white", mec="black", mew=0.6, label=label)
     if study is not None:
         draw_surfaces(axes, study)
-    patches = [Patch(fc=colour, ec="0.45") for colour in colours.values()]
-    legend(figure, axes, patches, list(colours))
+    legend(figure, axes, list(patches.values()), list(patches))
     return figure
+
+
+def merged(stages: Collection[dict[str, Any]]) -> dict[str, Any]:
+    """The water lines and loads of several phases together."""
+    return {key: [x for stage in stages for x in stage[key]] for key in ("water_lines", "loads")}
+
+
+def draw_zones(axes: Axes, plane: Mesh, geometry: dict[str, Any], edges: bool) -> dict[str, Patch]:
+    """Colour the cells by material. Returns each material's patch for a legend."""
+    materials = [zone["material"] for zone in geometry["zones"]]
+    colours = dict(zip(dict.fromkeys(materials), cycle(_FILLS), strict=False))
+    filling = [colours[materials[zone - 1]] for zone in plane.zone]
+    lines = "0.35" if edges else "face"
+    axes.add_collection(PolyCollection(list(plane.corners), facecolors=filling, ec=lines, lw=0.2))
+    return {name: Patch(fc=colour, ec="0.45") for name, colour in colours.items()}
 
 
 def field_figure(
@@ -60,34 +77,41 @@ def field_figure(
     plane = mesh_of(grid)
     figure, (upper, lower) = _figure(plane, 2, titles)
     safety = phase["type"] == "safety"
-    strain = grid.on_cells["shear_strain_increment"]
-    move = grid.on_nodes["displacement_increment" if safety else "displacement"]
-    speed = np.linalg.norm(move, axis=1)
-    if (
-        safety
-    ):  # only the pattern has a meaning, and the few cells at a singular point would hide it
-        strain, speed = strain / (np.percentile(strain, 98) or 1), speed / (speed.max() or 1)
-    cells = PolyCollection(
-        list(plane.corners), array=strain, cmap="YlOrRd", ec=(0, 0, 0, 0.15), lw=0.2
-    )
-    cells.set_norm(Normalize(0, 1 if safety else strain.max() or 1))
-    upper.add_collection(cells)
     label = "Shear strain in the last step\n(relative)" if safety else "Shear strain in the phase"
+    cells = draw_strain(upper, grid, safety)
     figure.colorbar(cells, ax=upper, label=label, shrink=0.85, aspect=15, pad=0.02)
+    quantity = QUANTITIES["movement" if safety else "displacement"]
     (x, y), triangles = plane.nodes.T, linear_parts(plane.cells, 2)
     levels = np.linspace(0, 1, 11) if safety else 10
-    shading = lower.tricontourf(Triangulation(x, y, triangles), speed, levels=levels, cmap="YlGnBu")
-    label = "Movement in the last step\n(relative)" if safety else "Displacement (m)"
+    shading = lower.tricontourf(
+        Triangulation(x, y, triangles), quantity.of(grid), levels=levels, cmap=quantity.colours
+    )
+    label = "Movement in the last step\n(relative)" if safety else quantity.label
     figure.colorbar(shading, ax=lower, label=label, shrink=0.85, aspect=15, pad=0.02)
-    _arrows(lower, plane, move[:, :2])
+    _arrows(lower, plane, grid.on_nodes[quantity.stored][:, :2])
     for axes in (upper, lower):
         annotate(axes, plane, geometry, geometry["stages"][phase["name"]])
-        if line := (phase.get("mechanism") or {}).get("slip_line"):
-            axes.plot(*np.array(line).T, color=SLIP, ls="--", lw=1.2, label="slip surface")
+        draw_slip_line(axes, phase)
     if study is not None:
         draw_surfaces(upper, study)
     legend(figure, upper, [], [])
     return figure
+
+
+def draw_strain(axes: Axes, grid: Grid, relative: bool) -> PolyCollection:
+    """Cell by cell, so that the mesh shows."""
+    quantity = QUANTITIES["shear_strain"]
+    strain = quantity.of(grid) if relative else grid.on_cells[quantity.stored]
+    corners = list(mesh_of(grid).corners)
+    cells = PolyCollection(corners, array=strain, cmap=quantity.colours, ec=(0, 0, 0, 0.1), lw=0.2)
+    cells.set_norm(Normalize(0, strain.max() or 1))
+    axes.add_collection(cells)
+    return cells
+
+
+def draw_slip_line(axes: Axes, phase: dict[str, Any]) -> None:
+    if line := (phase.get("mechanism") or {}).get("slip_line"):
+        axes.plot(*np.array(line).T, color=SLIP, ls="--", lw=1.2, label=tr("slip surface"))
 
 
 def _figure(plane: Mesh, count: int, titles: tuple[str, ...]) -> tuple[Figure, list[Axes]]:
@@ -102,7 +126,6 @@ def _figure(plane: Mesh, count: int, titles: tuple[str, ...]) -> tuple[Figure, l
         panels = [figure.add_subplot(count, 1, n + 1) for n in range(count)]
     for axes in panels:
         axes.set(aspect="equal", xlabel="x (m)", ylabel="Elevation (m)")
-        axes.ticklabel_format(useOffset=False, style="plain")
     return figure, panels
 
 
@@ -111,19 +134,19 @@ def annotate(axes: Axes, plane: Mesh, geometry: dict[str, Any], stage: dict[str,
     edges = plane.faces(
         (plane.neighbours < 0) | (plane.zone[plane.neighbours] < plane.zone[:, None])
     )
-    axes.add_collection(LineCollection(list(edges.corners), colors="black", lw=0.7))
+    axes.add_collection(LineCollection(list(edges.corners), colors="black", lw=0.6, zorder=2))
     low, high = plane.corners.min(axis=(0, 1)), plane.corners.max(axis=(0, 1))
     arrow = 0.035 * float((high - low).max())
     for line in map(np.array, stage["water_lines"]):
-        axes.plot(*line.T, color=WATER, lw=1.2, label="water line")
+        axes.plot(*line.T, color=WATER, lw=1.2, label=tr("water line"))
         low[0], high[0] = min(low[0], line[:, 0].min()), max(high[0], line[:, 0].max())
         high[1] = max(high[1], min(line[:, 1].max(), 1.5 * high[1] - 0.5 * low[1]))
     if phreatic := stage.get("phreatic_line"):
-        axes.plot(*np.array(phreatic).T, color=WATER, lw=1.2, ls="-.", label="phreatic line")
+        axes.plot(*np.array(phreatic).T, color=WATER, lw=1.2, ls="-.", label=tr("phreatic line"))
     if trench := geometry["trench"]:
         levels = -trench["depth"], -trench["slurry_depth"]
         axes.fill_between(
-            [0, trench["width"] / 2], *levels, color="#b9a887", zorder=0, label="slurry"
+            [0, trench["width"] / 2], *levels, color="#b9a887", zorder=0, label=tr("slurry")
         )
     for load in stage["loads"]:
         line, traction = np.array(load["line"]), np.array(load["traction"])
@@ -132,7 +155,7 @@ def annotate(axes: Axes, plane: Mesh, geometry: dict[str, Any], stage: dict[str,
         peak = float(np.linalg.norm(traction, axis=1).max())
         axes.quiver(
             x, y, u, v, pivot="tip", angles="xy", scale_units="xy", scale=(peak or 1) / arrow,
-            width=0.002, color="#882255", label=f"load, {peak:.4g} kPa",
+            width=0.002, color="#882255", label=tr("load, {:.4g} kPa", peak),
         )  # fmt: skip
         high[1] = max(high[1], y.max() + arrow)
     pad = 0.4 * arrow
@@ -165,7 +188,7 @@ def legend(figure: Figure, axes: Axes, handles: list[Any], labels: list[str]) ->
             [*handles, *drawn.values()],
             [*labels, *drawn],
             loc="outside lower center",
-            ncols=5,
+            ncols=4 if figure.get_figwidth() < 8 else 5,
             frameon=False,
         )
         for text in box.get_texts():

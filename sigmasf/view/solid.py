@@ -1,8 +1,5 @@
-"""Pictures of a 3D trench: rendered by PyVista in a child process, lettered by matplotlib."""
+"""Pictures of a 3D mechanism: rendered by PyVista in a child process, lettered by matplotlib."""
 
-import json
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -14,53 +11,52 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+from sigmasf.language import tr
+from sigmasf.results.reader import Results
 from sigmasf.view.figure import new_figure
+from sigmasf.view.quantities import QUANTITIES
+from sigmasf.view.render import rendered
 
-RENDERER = Path(__file__).with_name("render.py")
 
-
-def trench_figure(
-    fields: Path, slip_surface: Path, trench: dict[str, Any], *titles: str
+def solid_figure(
+    results: Results, phase: dict[str, Any], *titles: str, size: tuple[float, float] = (10, 7)
 ) -> Figure | None:
-    """The mechanism, mirrored to the whole panel. None if this machine cannot render it."""
-    views = _render(fields, slip_surface, trench)
-    if views is None:
+    """The mechanism, mirrored to the whole panel or dam. None if this machine cannot render it."""
+    trench, movement = results.summary["geometry"]["trench"], QUANTITIES["movement"]
+    if not (views := _render(results, phase)):
         return None
-    figure = new_figure(10, 7, *titles)
-    captions = (
-        f"One wall, seen from the trench's centre plane\n(panel {trench['length']:g} m long, "
-        f"{trench['depth']:g} m deep)",
-        "The slip surfaces behind both walls",
-    )
+    figure = new_figure(*size, *titles)
     for index, view in enumerate(views):
         axes = figure.add_subplot(1, len(views), index + 1)
         axes.imshow(view)
-        axes.set_title(captions[index], fontsize=10)
         axes.set_axis_off()
         if index == 0:
-            scale = ScalarMappable(Normalize(0, 1), colormaps["YlGnBu"].resampled(10))
-            figure.colorbar(
-                scale, ax=axes, label="Movement in the last step (relative)", shrink=0.6
+            scale = ScalarMappable(Normalize(0, 1), colormaps[movement.colours].resampled(10))
+            figure.colorbar(scale, ax=axes, label=movement.label, shrink=0.6)
+        if trench:
+            captions = (
+                tr("One wall, seen from the trench's centre plane")
+                + "\n"
+                + tr("(panel {} m long, {} m deep)", trench["length"], trench["depth"]),
+                tr("The slip surfaces behind both walls"),
             )
+            axes.set_title(captions[index], size="medium")
     return figure
 
 
-def _render(fields: Path, slip_surface: Path, trench: dict[str, Any]) -> list[np.ndarray] | None:
+def _render(results: Results, phase: dict[str, Any]) -> list[np.ndarray]:
+    trench = results.summary["geometry"]["trench"]
     with tempfile.TemporaryDirectory() as scratch:
-        pictures = [str(Path(scratch, f"{n}.png")) for n in range(2)]
-        job = {
-            "fields": str(fields),
-            "slip_surface": str(slip_surface),
-            "trench": trench,
-            "pictures": pictures,
-        }
-        Path(scratch, "job.json").write_text(json.dumps(job), encoding="utf-8")
-        command = [sys.executable, "-P", str(RENDERER), str(Path(scratch, "job.json"))]
-        try:
-            subprocess.run(command, capture_output=True, timeout=600, check=True)
-        except (subprocess.SubprocessError, OSError):
-            return None
-        return [_cropped(imread(picture)) for picture in pictures]
+        pictures = [Path(scratch, f"{n}.png") for n in range(2 if trench else 1)]
+        if trench:
+            files = {
+                key: results.folder / phase["files"][key] for key in ("fields", "slip_surface")
+            }
+            done = rendered("trench", trench=trench, pictures=pictures, **files)
+        else:
+            shown = {"folder": results.folder, "phase": phase["name"], "field": "movement"}
+            done = rendered("bare", picture=pictures[0], **shown)
+        return [_cropped(imread(picture)) for picture in pictures] if done else []
 
 
 def _cropped(image: np.ndarray) -> np.ndarray:

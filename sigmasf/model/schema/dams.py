@@ -113,7 +113,7 @@ class Seepage(Table):
     tailwater: Coordinate | None = key(LEVEL, None)
     upstream: Literal["left", "right"] = key("the side of the reservoir", "left")
     heads: list[Head] = key("[[seepage.heads]] tables", [])
-    exit_face: Annotated[list[Line], BeforeValidator(_lines)] = key(
+    exit_face: Annotated[list[Line], BeforeValidator(_lines, Line | list[Line])] = key(
         f"{LINE}; or a list of such lines", []
     )
     drains: Names = key('names of zones or materials, such as ["drain"]', [])

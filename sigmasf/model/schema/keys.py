@@ -13,9 +13,10 @@ Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 Point = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 Line = Annotated[list[Point], Field(min_length=2)]
 Polygon = Annotated[list[Point], Field(min_length=3)]
-Names = Annotated[list[str], BeforeValidator(listed)]
+Names = Annotated[list[str], BeforeValidator(listed, str | list[str])]
 Force = Annotated[float, Field(ge=-1e7, le=1e7)]
-Sides = Annotated[list[Literal["base", "left", "right"]], BeforeValidator(listed)]
+Side = Literal["base", "left", "right"]
+Sides = Annotated[list[Side], BeforeValidator(listed, Side | list[Side])]
 Support = Literal["fixed", "roller", "free"]
 
 LINE = "two or more points in m, such as [[0, 6], [32, 6]]"

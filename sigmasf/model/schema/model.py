@@ -50,7 +50,7 @@ class Water(Table):
 class Load(Table):
     name: str | None = key("a name in quotes, for phases to refer to", None)
     line: Line | None = key(LINE, None)
-    q: Annotated[list[Force], BeforeValidator(listed)] | None = key(
+    q: Annotated[list[Force], BeforeValidator(listed, Force | list[Force])] | None = key(
         "the downward load in kPa: one number, or one for each point of the line", None
     )
     at: Point | None = key("the point of the ground that is loaded, such as [8, 10]", None)
@@ -119,6 +119,14 @@ class SafetyOptions(Table):
 
 class Safety(SafetyOptions):
     max_iterations: int = key("the iterations allowed in a step, 1 or more", 400, ge=1, le=100_000)
+    required: float | None = key(FACTOR, None, ge=1, le=10)
+
+
+class TitlePage(Table):
+    project: str = key("the project's name, in quotes", "")
+    client: str = key("a name in quotes", "")
+    author: str = key("a name in quotes", "")
+    checker: str = key("a name in quotes", "")
 
 
 class Phase(SafetyOptions):
@@ -157,6 +165,7 @@ class Model(Table):
     load_cases: LoadCases | None = key("a [load_cases] table", None)
     core: Names = key('the names of the zones or materials of the core, such as ["clay"]', [])
     gauges: list[Gauge] = key("[[gauges]] tables, with double brackets", [], max_length=500)
+    report: TitlePage = key("a [report] table", TitlePage.model_construct())
     lem: Lem = key("a [lem] table", Lem.model_construct())
     infinite_slope: InfiniteSlope | None = key("an [infinite_slope] table", None)
     water: Water = key("a [water] table", Water.model_construct())

@@ -44,6 +44,7 @@ class Material(Table):
     model: Literal["mohr-coulomb", "duncan-chang", "elastic"] = key(
         "the soil model", "mohr-coulomb"
     )
+    source: str = key("where its values are from, in quotes, for the report", "")
     gamma: float | None = key("the unit weight in kN/m³, such as 19", None, ge=0, le=200)
     gamma_sat: float | None = key("the saturated unit weight in kN/m³", None, ge=0, le=200)
     E: float | None = key("Young's modulus in kPa, such as 30000", None, ge=1e-3, le=1e12)

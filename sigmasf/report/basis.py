@@ -1,0 +1,251 @@
+"""What was calculated: the section, the materials, the method, the mesh and the phases."""
+
+from collections.abc import Iterator
+
+from sigmasf.language import mark, number, retold, tr
+from sigmasf.model.schema import Material
+from sigmasf.report import figures
+from sigmasf.report.content import NOTHING, Cell, Document, figure_of
+from sigmasf.report.subject import Entry, Subject, is_last_lift
+from sigmasf.results.outcome import outcome
+
+_MODELS = {
+    "mohr-coulomb": "Mohr-Coulomb",
+    "duncan-chang": "Duncan-Chang",
+    "elastic": mark("elastic"),
+}
+_TYPES = {
+    "gravity": mark("gravity loading"),
+    "k0": mark("stresses at rest"),
+    "plastic": mark("drained"),
+    "undrained": mark("undrained"),
+    "consolidation": mark("consolidation"),
+    "seepage": mark("seepage only"),
+    "safety": mark("strength reduction"),
+}
+# Every key of a material that holds a value, in the order of the table.
+PARAMETERS = {
+    "gamma": mark("Unit weight γ (kN/m³)"),
+    "gamma_sat": mark("Saturated unit weight (kN/m³)"),
+    "c": mark("Cohesion c (kPa)"),
+    "phi": mark("Friction angle φ (°)"),
+    "delta_phi": mark("Fall of φ for tenfold σ3 (°)"),
+    "psi": mark("Dilatancy angle ψ (°)"),
+    "tension_cutoff": mark("Tension cut-off"),
+    "tensile_strength": mark("Tensile strength (kPa)"),
+    "c_gradient": mark("Rise of c with depth (kPa/m)"),
+    "c_level": mark("Elevation where c begins to rise (m)"),
+    "E": mark("Young's modulus E (kPa)"),
+    "nu": mark("Poisson's ratio ν"),
+    "K": mark("Modulus number K"),
+    "n": mark("Modulus exponent n"),
+    "Rf": mark("Failure ratio Rf"),
+    "Kur": mark("Unloading number Kur"),
+    "Kb": mark("Bulk modulus number Kb"),
+    "m": mark("Bulk modulus exponent m"),
+    "sigma3_min": mark("Least σ3 for stiffness (kPa)"),
+    "K0": mark("Earth pressure at rest K0"),
+    "ru": mark("Pore-pressure ratio ru"),
+    "phi_b": mark("Suction angle φb (°)"),
+    "max_suction": mark("Most suction (kPa)"),
+    "c_vertical": mark("c on an upright plane (kPa)"),
+    "phi_vertical": mark("φ on an upright plane (°)"),
+    "strength_by_angle": mark("Strength factor by dip"),
+    "shear_normal": mark("Strength by normal stress (kPa)"),
+    "k": mark("Permeability k (m/s)"),
+    "k_vertical": mark("Vertical permeability (m/s)"),
+    "vg_alpha": "van Genuchten α (1/m)",
+    "vg_n": "van Genuchten n",
+    "specific_yield": mark("Specific yield"),
+    "B": mark("Skempton's B"),
+    "free_draining": mark("Free-draining"),
+}
+_OF_STRENGTH = ("psi", "tension_cutoff", "tensile_strength")
+_OF_WATER = ("specific_yield", "B", "free_draining")
+_DIMENSIONS = {
+    "dam": {
+        "height": mark("Height (m)"),
+        "base": mark("Elevation of the base (m)"),
+        "crest_width": mark("Width of the crest (m)"),
+        "upstream": mark("Upstream slope"),
+        "downstream": mark("Downstream slope"),
+    },
+    "load_cases": {
+        "grade": mark("Class"),
+        "flood_level": mark("Flood level (m)"),
+        "normal_level": mark("Normal level (m)"),
+        "lowest_level": mark("Lowest level (m)"),
+        "tailwater": mark("Tailwater (m)"),
+        "flood_tailwater": mark("Tailwater in the flood (m)"),
+        "drawdown_rate": mark("Rate of drawdown (m/day)"),
+    },
+    "trench": {
+        "depth": mark("Depth (m)"),
+        "length": mark("Length of the panel (m)"),
+        "width": mark("Width (m)"),
+        "slurry_gamma": mark("Unit weight of the slurry (kN/m³)"),
+        "slurry_depth": mark("Depth of the slurry level (m)"),
+        "water_depth": mark("Depth of the water table (m)"),
+        "surcharge": mark("Surcharge (kPa)"),
+    },
+    "infinite_slope": {
+        "angle": mark("Slope angle (°)"),
+        "depth": mark("Depth (m)"),
+        "saturated_depth": mark("Saturated depth (m)"),
+    },
+    "water": {"gamma": mark("Unit weight of water (kN/m³)")},
+}
+ACROSS = 5  # materials in one table
+
+
+def ground(document: Document, subject: Subject) -> None:
+    document.chapter(tr("Section and materials"))
+    if (phase := shown_phase(subject)) is not None:
+        caption = tr("The section, its materials and the water levels")
+        document.picture(caption, figures.zones(subject, phase, edges=False))
+    document.table(tr("Main data"), [tr("Quantity"), tr("Value")], _dimensions(subject))
+    layers = subject.model.trench.layers if subject.model.trench else []
+    rows = ((layer.material, figure_of(layer.thickness, ".4g")) for layer in layers)
+    if len(layers) > 1:
+        document.table(tr("Layers, from the top"), [tr("Material"), tr("Thickness (m)")], rows)
+    _materials(document, subject)
+
+
+def shown_phase(subject: Subject) -> Entry | None:
+    """The phase whose mesh stands for the model."""
+    with_fields = [p for p in subject.phases if "fields" in p["files"] and p["type"] != "safety"]
+    return subject.completed or (with_fields[-1] if with_fields else None)
+
+
+def _dimensions(subject: Subject) -> Iterator[list[Cell | str]]:
+    for table, labels in _DIMENSIONS.items():
+        for key, label in labels.items():
+            if (value := getattr(getattr(subject.model, table), key, None)) is not None:
+                yield [
+                    tr(label),
+                    Cell(value) if isinstance(value, str) else figure_of(value, ".8g"),
+                ]
+    if subject.model.valley is not None:
+        yield [tr("Valley profile (y, elevation)"), _pairs(subject.model.valley.profile)]
+
+
+def _pairs(pairs: list[list[float]]) -> str:
+    return " ".join(f"({number(x, '.8g')}; {number(y, '.8g')})" for x, y in pairs)
+
+
+def _materials(document: Document, subject: Subject) -> None:
+    model, derived = subject.model, subject.summary.get("derived", [])
+    used = {zone["material"] for zone in subject.geometry.get("zones", [])} or set(model.materials)
+    names = [name for name in model.materials if name in used]
+    for start in range(0, len(names), ACROSS):
+        chosen = {name: model.materials[name] for name in names[start : start + ACROSS]}
+        rows: list[list[Cell | str]] = [
+            [tr("Soil model"), *(tr(_MODELS[m.model]) for m in chosen.values())]
+        ]
+        for key, label in PARAMETERS.items():
+            cells = [_value(derived, name, material, key) for name, material in chosen.items()]
+            if any(cell.text != NOTHING for cell in cells):
+                rows.append([tr(label), *cells])
+        note = tr("* SigmaSF's default. † From blow counts. All other values were given.")
+        document.table(tr("Material parameters"), [tr("Parameter"), *chosen], rows, note)
+    document.table(
+        tr("Where the values came from"),
+        [tr("Material"), tr("Values"), tr("Source")],
+        (row for name in names for row in _sources(derived, name, model.materials[name])),
+    )
+
+
+def _value(derived: list[Entry], name: str, material: Material, key: str) -> Cell:
+    value, typed = getattr(material, key), key in material.model_fields_set
+    for entry in derived:
+        if (entry["material"], entry["key"]) == (name, key):
+            ends = (number(float(f"{entry[end]:.3g}"), ",.8g") for end in ("least", "greatest"))
+            return Cell(f"{' – '.join(dict.fromkeys(ends))}†")
+    if key == "gamma_sat" and value is None:
+        value = material.gamma
+    matters = (
+        key == "gamma_sat"
+        or (key in _OF_STRENGTH and material.model != "elastic")
+        or (key in _OF_WATER and material.k is not None)
+    )
+    if value is None or not (typed or matters):
+        return Cell(NOTHING)
+    if isinstance(value, list):
+        return Cell(_pairs(value))
+    cell = figure_of(value, ",.8g")
+    cell = Cell(tr("yes") if value else tr("no")) if isinstance(value, bool) else cell
+    return cell if typed else Cell(f"{cell.text}*", value=cell.value, form=cell.form)
+
+
+def _sources(derived: list[Entry], name: str, material: Material) -> Iterator[list[str]]:
+    yield [name, tr("given values"), material.source or tr("the model file, which names no source")]
+    for entry in derived:
+        if entry["material"] == name:
+            formula = tr(
+                "{} = {}, with N60 = {}",
+                entry["key"],
+                decimals(entry["formula"]),
+                retold(entry["N60"]),
+            )
+            yield [name, formula, retold(entry["source"])]
+
+
+def decimals(formula: str) -> str:
+    return formula.replace(", ", "; ").replace(".", number(0.5)[1])
+
+
+def method(document: Document, subject: Subject) -> None:
+    if (phase := shown_phase(subject)) is None:
+        return
+    document.chapter(tr("Method, mesh and phases"))
+    document.say(
+        tr("The analysis is by finite elements, in effective stress."),
+        tr("It is three-dimensional, with 10-node tetrahedra.")
+        if subject.solid
+        else tr("It is in plane strain, with 6-node triangles."),
+        tr("Symmetry is used, and the counts below are of the part that was solved.")
+        if subject.geometry["mirrored"] or subject.model.trench
+        else "",
+        tr(
+            "In a safety phase, "
+            "c and tan φ are divided by a factor that rises until the soil flows "
+            "without end. That factor is ΣMsf. "
+            "A calculation that merely fails to converge is never "
+            "taken for a collapse."
+        )
+        if subject.safety
+        else "",
+    )
+    caption = tr("The mesh: {:,} elements, {:,} unknowns", phase["elements"], phase["unknowns"])
+    document.picture(caption, figures.zones(subject, phase, edges=True))
+    header = [
+        tr("Phase"),
+        tr("Kind"),
+        tr("Starts from"),
+        tr("Day"),
+        "kh",
+        tr("Elements"),
+        tr("Outcome"),
+    ]
+    shown = (p for p in subject.phases if is_last_lift(p) or p["status"] != "converged")
+    document.table(tr("The phases"), header, (_phase_row(subject, phase) for phase in shown))
+
+
+def _phase_row(subject: Subject, phase: Entry) -> list[Cell | str]:
+    kind, parent = tr(_TYPES[phase["type"]]), phase["start_from"]
+    if "lift" in phase and is_last_lift(phase) and phase["status"] == "converged":
+        kind = tr("{}, {} lifts", kind, phase["lift"][1])
+        parent = subject.lineage(phase)[-phase["lift"][1]]["start_from"]
+    sound = phase["status"] == "converged" or (phase["type"] == "safety" and phase.get("stable"))
+    return [
+        subject.name(phase),
+        kind,
+        subject.names.of(parent) if parent else NOTHING,
+        figure_of(phase["day"] or None, ".6g"),
+        figure_of(subject.geometry["stages"][phase["name"]]["kh"] or None, ".3g"),
+        figure_of(phase.get("elements"), ",d"),
+        Cell(
+            tr("converged") if phase["status"] == "converged" else outcome(phase),
+            "" if sound else "bad",
+        ),
+    ]

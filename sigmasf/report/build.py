@@ -1,0 +1,87 @@
+"""Put a report together, and write it in the format that its file's ending names."""
+
+import zipfile
+from datetime import date
+from importlib import import_module
+from itertools import count
+from pathlib import Path
+
+from matplotlib import style
+
+from sigmasf.errors import InputError
+from sigmasf.language import language, speaking, tr
+from sigmasf.report import basis, caveats, deformation, stability, verdict
+from sigmasf.report.content import Document
+from sigmasf.report.figures import STYLE
+from sigmasf.report.subject import Subject
+from sigmasf.results.folder import deliver
+from sigmasf.results.reader import Results
+
+FORMATS = (".docx", ".pdf", ".html", ".xlsx")
+# Each adds nothing if the results hold nothing for it.
+CHAPTERS = (
+    verdict.conclusion,
+    basis.ground,
+    basis.method,
+    deformation.seepage,
+    deformation.stresses,
+    deformation.consolidation,
+    deformation.cracking,
+    stability.mechanisms,
+    stability.limit_equilibrium,
+    caveats.caveats,
+)
+
+
+def write_files(results: Results, paths: list[Path], lang: str) -> dict[Path, Path]:
+    """Returns the new name of each edited file that was in the way."""
+    for path in paths:
+        if path.suffix.lower() not in FORMATS:
+            raise InputError(f"{path}: has no known ending. Give it one of: {', '.join(FORMATS)}.")
+    with speaking(lang), style.context(["default", STYLE]):
+        document = describe(Subject(results))
+    kept = {}
+    for path in paths:
+        content = import_module(f"sigmasf.report.to_{path.suffix.lower()[1:]}").written(document)
+        if _was_edited(path):
+            names = (path.with_stem(f"{path.stem}-edited-{n}") for n in count(1))
+            kept[path] = next(name for name in names if not name.exists())
+            deliver(kept[path], path.read_bytes())
+        deliver(path, content)
+    return kept
+
+
+def describe(subject: Subject) -> Document:
+    page, summary = subject.model.report, subject.summary
+    heading = tr("Slope stability report")
+    if subject.model.trench or subject.is_dam:
+        heading = (
+            tr("Stress-deformation and stability report")
+            if subject.is_dam
+            else tr("Slurry trench stability report")
+        )
+    credits = [
+        (tr("Project"), page.project),
+        (tr("Client"), page.client),
+        (tr("Calculated by"), page.author),
+        (tr("Checked by"), page.checker),
+        (tr("Date"), f"{date.today():{'%d/%m/%Y' if language.get() == 'vi' else '%Y-%m-%d'}}"),
+    ]
+    document = Document(
+        heading,
+        summary["title"],
+        [(label, text or "." * 50) for label, text in credits],
+        tr("SigmaSF {}, model {}", summary["version"], summary["model_hash"][:12]),
+    )
+    for chapter in CHAPTERS:
+        chapter(document, subject)
+    return document
+
+
+def _was_edited(path: Path) -> bool:
+    """Whether an office program has saved it: each puts its user's name in place of ours."""
+    try:
+        with zipfile.ZipFile(path) as package:
+            return b"lastModifiedBy>SigmaSF<" not in package.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return path.suffix.lower() in (".docx", ".xlsx") and path.is_file()

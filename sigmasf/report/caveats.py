@@ -1,0 +1,87 @@
+"""The last chapter: every warning, the assumptions, and what made these results."""
+
+from collections.abc import Iterator
+
+from sigmasf.language import mark, retold, tr
+from sigmasf.report.content import Document
+from sigmasf.report.subject import Subject
+
+_SUPPORTS = {"fixed": mark("fixed"), "roller": mark("on rollers"), "free": mark("free")}
+
+
+def caveats(document: Document, subject: Subject) -> None:
+    document.chapter(tr("Warnings and assumptions"))
+    places: dict[str, list[str]] = {}
+    for entry in (subject.summary, *subject.phases):
+        name = tr("the input") if entry is subject.summary else subject.name(entry)
+        for warning in entry["warnings"]:
+            if warning["code"] != "no-3d-picture":  # of the run's own pictures, not the report's
+                places.setdefault(retold(warning["text"]), []).append(name)
+    rows = [["; ".join(names), text] for text, names in places.items()]
+    document.table(tr("Every warning of the run"), [tr("Concerns"), tr("Warning")], rows)
+    document.say(
+        "" if rows else tr("The run gave no warning."), tr("The results rest on these assumptions.")
+    )
+    document.bullets(_assumptions(subject))
+    summary = subject.summary
+    document.table(
+        tr("What made these results"),
+        [tr("Item"), tr("Value")],
+        [
+            [tr("Program"), f"SigmaSF {summary['version']} ({summary['code_hash']})"],
+            [tr("Model (SHA-256)"), summary["model_hash"]],
+        ],
+    )
+
+
+def _assumptions(subject: Subject) -> Iterator[str]:
+    model, stages = subject.model, subject.geometry.get("stages", {}).values()
+    if subject.phases:
+        yield tr("Strains are small, and no soil softens after its peak strength.")
+        sides = (tr(_SUPPORTS[getattr(model.supports, side)]) for side in ("base", "left", "right"))
+        yield tr("The model's base is {}, its left side {} and its right side {}.", *sides)
+    if model.supports.lines:
+        yield tr("The model file adds supports along {} lines.", len(model.supports.lines))
+    if not subject.solid and not (model.trench and model.trench.length):
+        yield tr("The section is endless: no help from the ends is counted.")
+    if subject.safety:
+        yield tr("With ψ < φ, ΣMsf is not unique. The two bounds show how far it can vary.")
+    if any(phase.get("excess_pore_pressure") == "held" for phase in subject.safety):
+        yield tr(
+            "While strength is reduced, excess pore pressure stays as it was, "
+            "and suction from unloading is left out."
+        )
+    if any(material.model == "duncan-chang" for material in model.materials.values()):
+        yield tr(
+            "While strength is reduced, "
+            "Duncan-Chang soil keeps the stiffness and the friction angle that it had."
+        )
+    if any(stage["kh"] or stage["kv"] for stage in stages):
+        yield tr(
+            "The earthquake is a pseudo-static force on drained soil. "
+            "Liquefaction and hydrodynamic pressure are not modelled."
+        )
+    if subject.summary.get("derived"):
+        yield tr(
+            "Values from blow counts are estimates, with wide scatter. Tests should confirm them."
+        )
+    if model.trench is not None:
+        yield tr(
+            "The slurry presses on a tight filter cake and has no strength. "
+            "Guide walls are not modelled."
+        )
+    if model.valley is not None:
+        yield tr("The valley's rock is rigid and sealed, and the fill does not slip on it.")
+    if subject.is_dam:
+        yield tr("Collapse of rockfill on wetting is not modelled.")
+    if model.lem.crack_depth:
+        yield tr(
+            "The slices have a tension crack {} m deep, {:.0%} full of water.",
+            model.lem.crack_depth,
+            model.lem.crack_water,
+        )
+    if any(p.get("load_case", {}).get("source", "").startswith("Bảng 5-1") for p in subject.safety):
+        yield tr(
+            "Bảng 5-1 is from Trịnh Trọng Hàn's handbook, of the time of TCXDVN "
+            "285:2002. Check its factors against the standard now in force."
+        )

@@ -1,0 +1,167 @@
+"""The report's figures, as wide as the page's text. Sections are to true scale."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mesh.simplex import Floats, Mesh
+from mesh.slicing import mesh_of
+from mesh.vtu import Grid
+from sigmasf.language import tr
+from sigmasf.report.content import TEXT_WIDTH
+from sigmasf.report.subject import Entry, Subject
+from sigmasf.view.contours import shade
+from sigmasf.view.figure import SERIES, new_figure
+from sigmasf.view.quantities import QUANTITIES
+from sigmasf.view.section import (
+    annotate,
+    draw_slip_line,
+    draw_strain,
+    draw_zones,
+    merged,
+    stage_of,
+)
+from sigmasf.view.slices import draw_surfaces
+
+WIDTH = TEXT_WIDTH / 2.54  # inches
+STYLE: dict[Any, Any] = {"font.size": 8, "text.parse_math": False, "axes.unicode_minus": False}
+Frame = tuple[Floats, Floats]  # the lower left and the upper right corner
+
+
+def zones(subject: Subject, phase: Entry, edges: bool) -> Figure:
+    plane, stages = mesh_of(subject.section(phase)), subject.geometry["stages"].values()
+    figure, axes = _sheet(plane, subject, merged([] if edges else stages))
+    patches = draw_zones(axes, plane, subject.geometry, edges)
+    return _finished(figure, axes, None if edges else patches)
+
+
+def contours(subject: Subject, phase: Entry, name: str, grid: Grid | None = None) -> Figure:
+    """Of the main section, unless the `grid` of a section along the dam's axis is given."""
+    stage = stage_of(subject.geometry, phase) if grid is None else merged([])
+    own = subject.section(phase) if grid is None else grid
+    figure, axes = _sheet(
+        mesh_of(own), subject, stage, _structure(subject, own) if grid is None else None
+    )
+    axes.set_xlabel("x (m)" if grid is None else "y (m)")
+    _bar(figure, axes, shade(axes, own, QUANTITIES[name]), QUANTITIES[name].label)
+    return _finished(figure, axes, None)
+
+
+def core(subject: Subject, phase: Entry, name: str) -> Figure:
+    """Close on the core, with the least value that the summary gives."""
+    grid = subject.section(phase)
+    plane = mesh_of(grid)
+    corners = plane.corners[np.isfinite(grid.on_cells["arching"])].reshape(-1, 2)
+    margin = np.ptp(corners[:, 1]) * np.array([0.5, 0.08])
+    frame = corners.min(axis=0) - margin, corners.max(axis=0) + margin
+    figure, axes = _sheet(plane, subject, stage_of(subject.geometry, phase), frame)
+    peak = None if subject.solid else phase["core"].get(name)
+    _bar(figure, axes, shade(axes, grid, QUANTITIES[name], peak), QUANTITIES[name].label)
+    return _finished(figure, axes, None)
+
+
+def mechanism(subject: Subject, phase: Entry, grid: Grid, study: Entry | None) -> Figure:
+    stage = stage_of(subject.geometry, subject.results.phase(phase["start_from"]))
+    lines = [(phase["mechanism"] or {}).get("slip_line")]
+    lines += [entry.get("line") for entry in (study or {}).get("methods", [])]
+    frame = _structure(subject, grid, [np.array(line) for line in lines if line])
+    figure, axes = _sheet(mesh_of(grid), subject, stage, frame)
+    _bar(figure, axes, draw_strain(axes, grid, relative=True), QUANTITIES["shear_strain"].label)
+    draw_slip_line(axes, phase)
+    if study is not None:
+        draw_surfaces(axes, study)
+    return _finished(figure, axes, {})
+
+
+def surfaces(subject: Subject, study: Entry) -> Figure:
+    """The surfaces of limit equilibrium on the zones' outlines, where there are no fields."""
+    figure = new_figure(WIDTH, 3.2)
+    axes = figure.add_subplot(aspect="equal", xlabel="x (m)", ylabel=tr("Elevation (m)"))
+    for zone in subject.model.zones:
+        axes.fill(*np.array(zone.polygon).T, fc="0.93", ec="0.2", lw=0.7)
+    for line in subject.geometry["stages"][study["phase"]]["water_lines"]:
+        axes.plot(*np.array(line).T, color=SERIES[5], lw=1, label=tr("water line"))
+    draw_surfaces(axes, study)
+    return _finished(figure, axes, {})
+
+
+Series = tuple[str, Floats, Floats]  # its label, x and y
+
+
+def graphs(panels: list[tuple[str, list[Series]]], x: str, y: str, height: float = 2.8) -> Figure:
+    """Titled panels side by side, which share their axes and their legend."""
+    figure = new_figure(WIDTH, height)
+    row = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
+    styles: dict[str, int] = {}
+    for axes, (title, lines) in zip(row, panels, strict=True):
+        for label, across, up in lines:
+            count = styles.setdefault(label, len(styles))
+            dashes = ("-", "--", "-.", ":")[count % 4]
+            axes.plot(across, up, c=SERIES[count % len(SERIES)], ls=dashes, lw=1.3, label=label)
+        axes.set_title(title, size="medium")
+        axes.set_xlabel(x)
+        axes.grid(alpha=0.3)
+    row[0].set_ylabel(y)
+    found = {line.get_label(): line for axes in row for line in axes.lines}
+    figure.legend(
+        found.values(), map(str, found), loc="outside lower center", ncols=3, frameon=False
+    )
+    return figure
+
+
+def _structure(subject: Subject, grid: Grid, lines: Iterable[Floats] = ()) -> Frame | None:
+    """A built dam and these lines, without the far ends of its foundation."""
+    if subject.model.dam is None:
+        return None
+    nodes, dam = grid.nodes[:, :2], subject.model.dam
+    body = [np.array(zone.polygon) for zone in subject.model.zones if zone.name != "foundation"]
+    x, margin = np.vstack([*body, *lines])[:, 0], 0.2 * dam.height
+    return (
+        np.array([x.min() - margin, nodes[:, 1].min()]),
+        np.array([x.max() + margin, nodes[:, 1].max() + 0.12 * dam.height]),
+    )
+
+
+def _sheet(
+    plane: Mesh, subject: Subject, stage: Entry, frame: Frame | None = None
+) -> tuple[Figure, Axes]:
+    figure = Figure()
+    axes = figure.add_axes((0, 0, 1, 1), xlabel="x (m)", ylabel=tr("Elevation (m)"))
+    annotate(axes, plane, subject.geometry, stage)
+    if frame is not None:
+        axes.set(xlim=(frame[0][0], frame[1][0]), ylim=(frame[0][1], frame[1][1]))
+    axes.set(autoscale_on=False, aspect="equal")
+    width, height = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
+    scale = min((WIDTH - 0.55) / width, (3.0 if subject.model.trench else 2.5) / height)
+    if height > 0.45 * width:  # leave room for an upright bar
+        scale = min(scale, (WIDTH - 1.4) / width)
+    figure.set_size_inches(scale * width, scale * height)
+    return figure, axes
+
+
+def _bar(figure: Figure, axes: Axes, shading: Any, label: str) -> None:
+    width, height = figure.get_size_inches()
+    flat = height <= 0.45 * width
+    box = (
+        (0.1, -0.52 / height, 0.8, 0.1 / height) if flat else (1 + 0.12 / width, 0, 0.12 / width, 1)
+    )
+    figure.colorbar(
+        shading, axes.inset_axes(box), label=label, orientation="horizontal" if flat else "vertical"
+    )
+
+
+def _finished(figure: Figure, axes: Axes, patches: dict[str, Any] | None) -> Figure:
+    """With a legend above it of these patches and of its lines, unless `patches` is None."""
+    if patches is not None:
+        lines = {label: line for line, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+        if labels := [name[:40] for name in (*patches, *lines)]:
+            handles = [*patches.values(), *lines.values()]
+            columns = max(1, min(6, int(100 / (8 + max(map(len, labels))))))
+            axes.legend(
+                handles, labels, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns,
+                frameon=False, columnspacing=1.2,
+            )  # fmt: skip
+    return figure

@@ -1,0 +1,181 @@
+"""Each mechanism with its curve, and limit equilibrium beside it."""
+
+from collections.abc import Iterator
+
+from sigmasf.language import mark, retold, tr
+from sigmasf.report import figures
+from sigmasf.report.content import NOTHING, Cell, Document, figure_of
+from sigmasf.report.subject import Entry, Subject
+from sigmasf.report.verdict import VERDICTS, verdict_cell, verdict_of
+from sigmasf.results.lem_digest import WEDGES, study_of
+from sigmasf.results.outcome import outcome
+from sigmasf.results.reader import file_of
+from sigmasf.view.choice import fields_of
+from sigmasf.view.curve import FLOWS, curve_figure
+from sigmasf.view.pictures import mechanism_section
+from sigmasf.view.solid import solid_figure
+
+_TOWARDS = {
+    "left": mark("to the left"),
+    "right": mark("to the right"),
+    "trench": mark("into the trench"),
+}
+
+
+def mechanisms(document: Document, subject: Subject) -> None:
+    if not subject.safety:
+        return
+    document.chapter(tr("Stability"))
+    document.say(
+        tr("Each mechanism is shown by the shear strain of the last step."),
+        tr("Every point of a curve is a state in equilibrium, and its plateau is ΣMsf."),
+    )
+    can_render = subject.solid
+    for phase in subject.safety:
+        name, study = subject.name(phase), study_of(subject.results, phase["name"])
+        if len(subject.safety) > 1:
+            document.section(name[:1].upper() + name[1:])
+        if (verdict := verdict_of(phase)) in ("fail", "unsettled", "no-result"):
+            document.alert(f"{tr(VERDICTS[verdict][0])}: {outcome(phase)}")
+        document.say(*_account(phase, study))
+        if phase.get("mechanism"):
+            if can_render:
+                can_render = _in_space(document, subject, phase)
+            grid, y = mechanism_section(fields_of(subject.results, phase), subject.geometry)
+            caption = tr("The mechanism: {}", name)
+            caption += tr(", in the section at y = {:.1f} m", y or 0.0) if subject.solid else ""
+            document.picture(caption, figures.mechanism(subject, phase, grid, study))
+        if "curve" in phase["files"]:
+            table = file_of(subject.results, phase, "curve")
+            figure = curve_figure(table, phase, size=(figures.WIDTH, 1.8))
+            document.picture(tr("ΣMsf against displacement: {}", name), figure)
+
+
+def _in_space(document: Document, subject: Subject, phase: Entry) -> bool:
+    size = figures.WIDTH, 4.0 if subject.model.trench else 2.6
+    if (figure := solid_figure(subject.results, phase, size=size)) is None:
+        document.say(
+            tr(
+                "This machine has no OpenGL, so the 3D views are left out. "
+                "Sections stand in for them."
+            )
+        )
+        return False
+    document.picture(tr("The mechanism in 3D: {}", subject.name(phase)), figure)
+    return True
+
+
+def _account(phase: Entry, study: Entry | None) -> Iterator[str]:
+    if phase["msf"] is None:
+        yield f"{outcome(phase)[:1].upper()}{outcome(phase)[1:]}."
+        yield from (retold(warning["text"]) for warning in phase["warnings"])
+        return
+    yield tr("ΣMsf = {:.3f} by the {} rule.", phase["msf"], tr(FLOWS[phase["flow"]]))
+    if slide := phase["mechanism"]:
+        yield tr(
+            "{:,.0f} {} of soil slides {}, up to {:.1f} m deep.",
+            slide["volume"], "m³/m" if "slip_line" in slide else "m³",
+            tr(_TOWARDS[slide["towards"]]), slide["depth"],
+        )  # fmt: skip
+        if skin := slide["infinite_slope"]:
+            yield tr("It is a skin slide; an infinite slope has F = {:.3f}.", skin["fs"])
+    if phase["mesh_change"] is None:
+        yield tr("It is from one mesh.")
+    else:
+        yield tr(
+            "The last of {} meshes changed it by {:+.1%}.",
+            len(phase["passes"]),
+            phase["mesh_change"],
+        )
+    if causes := (study or {}).get("causes"):
+        yield tr("Limit equilibrium differs by over 5 %.")
+        yield from (retold(cause["text"]) for cause in causes)
+
+
+def limit_equilibrium(document: Document, subject: Subject) -> None:
+    entries, studies = subject.summary.get("lem", []), subject.summary.get("lem_phases", [])
+    if not entries:
+        return
+    document.chapter(tr("Limit equilibrium"))
+    wedges = [
+        e
+        for e in entries
+        if e["method"] in WEDGES and ("integrated" in e["method"] or not e.get("layered"))
+    ]
+    document.table(
+        tr("The sliding wedge, after Nguyễn Cảnh Thái and Tô Quang Trung"),
+        [tr("Form"), "F", tr("Depth (m)"), tr("Angle (°)")],
+        (
+            [
+                retold(WEDGES[e["method"]]),
+                figure_of(e["fs"]),
+                figure_of(e["slip_depth"], ".1f"),
+                figure_of(e["angle"], ".0f"),
+            ]
+            for e in wedges
+        ),
+        tr(
+            "The first form is the one in the conclusion. "
+            "A dash means that the slurry alone holds every wedge."
+        ),
+    )
+    document.table(
+        tr("The infinite slope"),
+        ["F", tr("Pressure head (m)"), tr("Required"), tr("Verdict")],
+        (
+            [
+                figure_of(e["fs"]),
+                figure_of(e["head"], ".2f"),
+                figure_of(e["required"], ".2f"),
+                verdict_cell(e["verdict"] or "no-requirement"),
+            ]
+            for e in entries
+            if e["method"] == "infinite-slope"
+        ),
+    )
+    if not studies:
+        return
+    methods = [_short(entry["method"]) for entry in studies[0]["methods"]]
+    document.table(
+        tr("The least factor by each method of slices"),
+        [tr("Load case"), *methods],
+        (
+            [subject.names.of(s["phase"]), *(figure_of(e["fs"]) for e in s["methods"])]
+            for s in studies
+        ),
+        tr(
+            "M-P is Morgenstern-Price and L-K is Lowe-Karafiath. "
+            "Spencer and M-P search surfaces of any shape; the others, circles."
+        ),
+    )
+    document.table(
+        tr("Factors on the given surfaces"),
+        [
+            tr("Surface"),
+            tr("Load case"),
+            tr("Given"),
+            "Bishop",
+            "Spencer",
+            "M-P",
+            tr("From the stresses"),
+            tr("A worse one exists"),
+        ],
+        (_given_row(subject, study, item) for study in studies for item in study["surfaces"]),
+    )
+    for study in studies if not subject.safety else []:
+        caption = tr("The critical surfaces: {}", subject.names.of(study["phase"]))
+        document.picture(caption, figures.surfaces(subject, study))
+
+
+def _short(method: str) -> str:
+    return {"morgenstern-price": "M-P", "lowe-karafiath": "L-K"}.get(method, method.title())
+
+
+def _given_row(subject: Subject, study: Entry, item: Entry) -> list[Cell | str]:
+    own = (item["factors"][method] for method in ("bishop", "spencer", "morgenstern-price"))
+    return [
+        item["name"],
+        subject.names.of(study["phase"]),
+        *map(figure_of, (item["fs_given"], *own, item["fs_stress"])),
+        {True: tr("yes"), False: tr("no"), None: NOTHING}[item["worse_exists"]],
+    ]

@@ -1,0 +1,35 @@
+"""A phase as PyVista's data."""
+
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+
+from mesh.vtu import Grid
+from sigmasf.view.quantities import QUANTITIES, offered
+
+
+def dataset(grid: Grid, kind: str) -> Any:
+    """The stored fields, and every quantity that a phase of that type offers."""
+    cell = (
+        pv.CellType.QUADRATIC_TRIANGLE if grid.cells.shape[1] == 6 else pv.CellType.QUADRATIC_TETRA
+    )
+    data = pv.UnstructuredGrid({cell: grid.cells}, grid.nodes)
+    data.point_data.update(dict(grid.on_nodes))
+    data.cell_data.update({name: v for name, v in grid.on_cells.items() if name != "at_points"})
+    for name in offered(grid, kind):
+        if name not in data.array_names:
+            on_nodes = QUANTITIES[name].stored in grid.on_nodes
+            (data.point_data if on_nodes else data.cell_data)[name] = QUANTITIES[name].of(grid)
+    return data
+
+
+def whole(part: Any, geometry: dict[str, Any]) -> Any:
+    """A half model with its mirror image. Of its arrays, only the vector `moved` is turned."""
+    if not geometry["mirrored"]:
+        return part
+    image, y = part.copy(), geometry["section_y"] or 0.0
+    image.points = image.points * [1, -1, 1] + [0, 2 * y, 0]
+    if "moved" in image.point_data:
+        image["moved"] = image["moved"] * np.array([1, -1, 1])
+    return part.merge(image, merge_points=True)
