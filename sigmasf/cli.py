@@ -27,6 +27,7 @@ app.add_typer(soil_commands, name="soil")
 
 Model = Annotated[Path, typer.Argument(help="The model file (TOML).", metavar="MODEL")]
 Folder = Annotated[Path, typer.Argument(help="A results folder.", metavar="DIR")]
+Language = Annotated[str, typer.Option(help="en or vi.")]
 Out = Annotated[
     Path | None, typer.Option(help="The results folder. Default: MODEL-results.", metavar="DIR")
 ]
@@ -132,7 +133,7 @@ def probe(
 @app.command()
 def report(
     folder: Folder,
-    lang: Annotated[str, typer.Option(help="en or vi.")] = "en",
+    lang: Language = "en",
     out: Annotated[
         list[Path] | None,
         typer.Option(
@@ -162,18 +163,21 @@ def view(
         Path | None,
         typer.Option(help="Save the failure, or the phases up to this one.", metavar="FILE.gif"),
     ] = None,
+    lang: Language = "en",
 ) -> None:
     """Look at a results folder in PyVista."""
     results = _opened(folder)
+    from sigmasf.language import speaking
     from sigmasf.view.viewer import show
 
     asked = {"picture": screenshot, "animation": animate}
-    for kind, path in asked.items():
-        if path is not None:
-            show(results, phase, field, kind, path)
-            say(f"Wrote {path}")
-    if not any(asked.values()):
-        show(results, phase, field, "window", None)
+    with speaking(lang):
+        for kind, path in asked.items():
+            if path is not None:
+                show(results, phase, field, kind, path)
+                say(f"Wrote {path}")
+        if not any(asked.values()):
+            show(results, phase, field, "window", None)
 
 
 @app.command()

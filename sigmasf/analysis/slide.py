@@ -85,4 +85,5 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
 
 
 def _extent(mechanism: Mechanism) -> float:
-    return float(np.linalg.norm(np.ptp(mechanism.surface, axis=(0, 1))))
+    """Down the slope: a slide is no thinner for being wide."""
+    return float(np.linalg.norm(np.ptp(mechanism.surface[..., [0, -1]], axis=(0, 1))))

@@ -41,6 +41,8 @@ def mark(text: str) -> str:
 def number(value: float, form: str = ".6g") -> str:
     """With a decimal comma in Vietnamese, a raised power of ten, and no minus on a zero."""
     digits, _, power = format(value, form).partition("e")
+    if power and not value:
+        return "0"
     digits = digits if re.search("[1-9]", digits) else digits.lstrip("-")
     if language.get() == "vi":
         digits = digits.replace(",", "\u00a0").replace(".", ",")

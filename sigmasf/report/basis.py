@@ -178,7 +178,10 @@ def _value(derived: list[Entry], name: str, material: Material, key: str) -> Cel
 
 
 def _sources(derived: list[Entry], name: str, material: Material) -> Iterator[list[str]]:
-    yield [name, tr("given values"), material.source or tr("the model file, which names no source")]
+    unnamed = tr("the model file, which names no source")
+    if material.spt is not None and material.spt.file is not None:
+        unnamed = tr("the model file and the borehole log")
+    yield [name, tr("given values"), material.source or unnamed]
     for entry in derived:
         if entry["material"] == name:
             formula = tr(

@@ -13,7 +13,7 @@ def caveats(document: Document, subject: Subject) -> None:
     document.chapter(tr("Warnings and assumptions"))
     places: dict[str, list[str]] = {}
     for entry in (subject.summary, *subject.phases):
-        name = tr("the input") if entry is subject.summary else subject.name(entry)
+        name = tr("the whole model") if entry is subject.summary else subject.name(entry)
         for warning in entry["warnings"]:
             if warning["code"] != "no-3d-picture":  # of the run's own pictures, not the report's
                 places.setdefault(retold(warning["text"]), []).append(name)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -68,7 +69,8 @@ class Table:
             texts = [cell.text for cell in column]
             words = " ".join([title, *texts]).split(" ")
             least.append(2.5 + min(max(len(w) * (1.35 if w.isupper() else 1) for w in words), 22))
-            wanted.append(max(least[-1], 2.5 + min(max(len(title) / 2, *map(len, texts)), 70)))
+            usual = min(max(map(len, texts)), 1.3 * statistics.fmean(map(len, texts)))
+            wanted.append(max(least[-1], 2.5 + min(max(len(title) / 2, usual), 150)))
         spare = min(max(100 - sum(least), 0) / (sum(wanted) - sum(least) or 1), 1)  # in letters
         sizes = [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
         return [size / sum(sizes) for size in sizes]

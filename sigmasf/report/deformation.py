@@ -28,12 +28,9 @@ _PEAKS = {
 
 
 def seepage(document: Document, subject: Subject) -> None:
-    phases = [
-        p
-        for p in subject.phases
-        if p.get("seepage", {}).get("outflow") or p.get("seepage", {}).get("inflow")
-    ]
-    if not (phases := [phase for phase in phases if "lift" not in phase]):
+    flows = [p for p in subject.phases if "seepage" in p and "lift" not in p]
+    flows = [p for p in flows if not subject.is_shaken(p)] or flows  # the same flow again
+    if not (phases := [p for p in flows if p["seepage"]["inflow"] or p["seepage"]["outflow"]]):
         return
     document.chapter(tr("Seepage"))
     document.say(
@@ -72,7 +69,7 @@ def _flow_row(subject: Subject, phase: Entry) -> list[Cell | str]:
         tr("steady") if flow["steady"] else tr("transient"),
         *(figure_of(flow[key], ".2f") for key in ("reservoir", "tailwater")),
         *(figure_of(flow[key], ".2e") for key in ("inflow", "outflow")),
-        figure_of((flow["exit_gradient"] or {}).get("value"), ".2f"),
+        figure_of((flow["exit_gradient"] or {}).get("value"), ".3f"),
     ]
 
 
@@ -85,9 +82,11 @@ def stresses(document: Document, subject: Subject) -> None:
         tr(
             "Displacements add up from the last reset, and in a fill from its placement, "
             "as a gauge reads them."
-        ),
+        )
+        * subject.is_dam,
         tr("Stresses are means over an element, and are never averaged across two materials."),
-        tr("A circle marks each peak of the section; a dash-dotted line is the phreatic line."),
+        tr("A circle marks each peak of the section."),
+        tr("A dash-dotted line is the phreatic line.") * ("seepage" in subject.milestones[-1]),
     )
     if not subject.is_dam:
         phase = subject.milestones[-1]
@@ -101,6 +100,8 @@ def stresses(document: Document, subject: Subject) -> None:
             [subject.name(p), *(figure_of(p["peaks"][k]["value"], _PEAKS[k][1]) for k in keys)]
             for p in subject.milestones
         ),
+        tr("Displacements under a pseudo-static earthquake force are not a prediction.")
+        * any(map(subject.is_shaken, subject.milestones)),
     )
     for title, state in (
         (tr("End of construction"), subject.completed),
@@ -271,6 +272,8 @@ def cracking(document: Document, subject: Subject) -> None:
             ]
             for phase in subject.milestones
         ),
+        tr("An elastic material carries any tension: it shows only where joints would open.")
+        * any(material.model == "elastic" for material in subject.model.materials.values()),
     )
     for key in keys:
         shown = [
@@ -281,6 +284,8 @@ def cracking(document: Document, subject: Subject) -> None:
         if shown:
             phase = min(shown, key=lambda phase: phase["core"][key]["value"])
             caption = f"{tr(QUANTITIES[key].title)}: {subject.name(phase)}"
+            if key == "fracture_ratio":
+                caption += f". {tr('The mark is the least on the upstream face')}"
             document.picture(caption, figures.core(subject, phase, key))
     phase = max(subject.milestones, key=lambda phase: phase["peaks"]["tension_volume"])
     if subject.section(phase).on_cells["tension"].any():

@@ -45,20 +45,21 @@ def contours(subject: Subject, phase: Entry, name: str, grid: Grid | None = None
     figure, axes = _sheet(
         mesh_of(own), subject, stage, _structure(subject, own) if grid is None else None
     )
-    axes.set_xlabel("x (m)" if grid is None else "y (m)")
+    if grid is not None:
+        axes.set_xlabel("y (m)")
     _bar(figure, axes, shade(axes, own, QUANTITIES[name]), QUANTITIES[name].label)
     return _finished(figure, axes, None)
 
 
 def core(subject: Subject, phase: Entry, name: str) -> Figure:
-    """Close on the core, with the least value that the summary gives."""
+    """Close on the core, with the summary's least value; in a solid, seen along the axis."""
     grid = subject.section(phase)
     plane = mesh_of(grid)
     corners = plane.corners[np.isfinite(grid.on_cells["arching"])].reshape(-1, 2)
     margin = np.ptp(corners[:, 1]) * np.array([0.5, 0.08])
     frame = corners.min(axis=0) - margin, corners.max(axis=0) + margin
     figure, axes = _sheet(plane, subject, stage_of(subject.geometry, phase), frame)
-    peak = None if subject.solid else phase["core"].get(name)
+    peak = phase["core"][name]
     _bar(figure, axes, shade(axes, grid, QUANTITIES[name], peak), QUANTITIES[name].label)
     return _finished(figure, axes, None)
 
@@ -129,7 +130,8 @@ def _sheet(
     plane: Mesh, subject: Subject, stage: Entry, frame: Frame | None = None
 ) -> tuple[Figure, Axes]:
     figure = Figure()
-    axes = figure.add_axes((0, 0, 1, 1), xlabel="x (m)", ylabel=tr("Elevation (m)"))
+    across = tr("x, from the trench's centre (m)") if subject.model.trench else "x (m)"
+    axes = figure.add_axes((0, 0, 1, 1), xlabel=across, ylabel=tr("Elevation (m)"))
     annotate(axes, plane, subject.geometry, stage)
     if frame is not None:
         axes.set(xlim=(frame[0][0], frame[1][0]), ylim=(frame[0][1], frame[1][1]))
@@ -159,7 +161,7 @@ def _finished(figure: Figure, axes: Axes, patches: dict[str, Any] | None) -> Fig
         lines = {label: line for line, label in zip(*axes.get_legend_handles_labels(), strict=True)}
         if labels := [name[:40] for name in (*patches, *lines)]:
             handles = [*patches.values(), *lines.values()]
-            columns = max(1, min(6, int(100 / (8 + max(map(len, labels))))))
+            columns = max(1, min(6, int(105 / (7 + max(map(len, labels))))))
             axes.legend(
                 handles, labels, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns,
                 frameon=False, columnspacing=1.2,

@@ -54,7 +54,7 @@
     figure(image(item.png, width: item.width * 1cm, alt: item.caption), kind: image,
       supplement: report.words.picture, caption: item.caption)
   } else if item.kind == "alert" {
-    block(width: 100%, fill: shade("bad"), stroke: (left: 3pt + rgb("a01800")), inset: 7pt,
+    block(width: 100%, sticky: true, fill: shade("bad"), stroke: (left: 3pt + rgb("a01800")), inset: 7pt,
       strong(item.text))
   } else if item.kind == "bullet" {
     list.item(item.text)

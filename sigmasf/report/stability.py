@@ -47,7 +47,7 @@ def mechanisms(document: Document, subject: Subject) -> None:
             document.picture(caption, figures.mechanism(subject, phase, grid, study))
         if "curve" in phase["files"]:
             table = file_of(subject.results, phase, "curve")
-            figure = curve_figure(table, phase, size=(figures.WIDTH, 1.8))
+            figure = curve_figure(table, phase, size=(figures.WIDTH, 2.6))
             document.picture(tr("ΣMsf against displacement: {}", name), figure)
 
 
@@ -114,10 +114,7 @@ def limit_equilibrium(document: Document, subject: Subject) -> None:
             ]
             for e in wedges
         ),
-        tr(
-            "The first form is the one in the conclusion. "
-            "A dash means that the slurry alone holds every wedge."
-        ),
+        tr("A dash means that the slurry alone holds every wedge."),
     )
     document.table(
         tr("The infinite slope"),

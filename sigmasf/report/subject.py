@@ -46,6 +46,9 @@ class Subject:
         parent = phase["start_from"]
         return [*self.lineage(self.results.phase(parent)), phase] if parent else [phase]
 
+    def is_shaken(self, phase: Entry) -> bool:
+        return any(self.geometry["stages"][phase["name"]][key] for key in ("kh", "kv"))
+
     def water_level(self, phase: Entry) -> float | None:
         if "seepage" in phase:
             level: float | None = phase["seepage"]["reservoir"]

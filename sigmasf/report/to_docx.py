@@ -91,7 +91,7 @@ def _text(word: Any, block: Text, index: int) -> None:
     paragraph = word.add_paragraph(block.text, _STYLES[block.kind])
     if index == 0:
         paragraph.paragraph_format.page_break_before = True
-    if block.kind == "paragraph":  # it leads in what follows
+    if block.kind in ("paragraph", "alert"):  # it leads in what follows
         paragraph.paragraph_format.keep_with_next = True
     if block.number:
         run = paragraph.runs[0].element

@@ -23,6 +23,12 @@ _MEANINGS = {
         "This is not a pass."
     ),
 }
+_METHODS = {
+    "bishop": "Bishop",
+    "spencer": "Spencer",
+    "wedge": mark("Wedge"),
+    "wedge-integrated": mark("Wedge, integrated"),
+}
 _COMBINATIONS = {key: key for key in (mark("basic"), mark("special"), mark("construction"))}
 # Warnings that can make a factor wrong.
 _GRAVE = {
@@ -50,10 +56,10 @@ def conclusion(document: Document, subject: Subject) -> None:
     for text in _alerts(subject):
         document.alert(text)
     document.say(*_summary(subject))
-    methods = ["wedge"] if subject.model.trench else ["bishop", "spencer"]
+    methods = ["wedge", "wedge-integrated"] if subject.model.trench else ["bishop", "spencer"]
     grouped = any(phase.get("load_case", {}).get("combination") for phase in subject.safety)
     header = [tr("Load case"), *[tr("Combination")] * grouped, "ΣMsf", tr("Lower bound")]
-    header += [tr("Upper bound"), *(tr("Wedge") if m == "wedge" else m.title() for m in methods)]
+    header += [tr("Upper bound"), *(tr(_METHODS[method]) for method in methods)]
     header += [tr("Required"), tr("Verdict")]
     rows = [_row(subject, phase, methods, grouped) for phase in subject.safety]
     rows += [
@@ -69,7 +75,7 @@ def _lem(subject: Subject, phase: Entry, method: str) -> float | None:
     study = study_of(subject.results, phase["name"])
     entries = study["methods"] if study else subject.summary.get("lem", [])
     found = (entry["fs"] for entry in entries if entry["method"] == method)
-    return next(found, None) if study or method == "wedge" else None
+    return next(found, None) if study or "wedge" in method else None
 
 
 def _row(subject: Subject, phase: Entry, methods: list[str], grouped: bool) -> list[Cell | str]:
@@ -156,7 +162,7 @@ def _findings(subject: Subject) -> Iterator[str]:
     passed = [phase for phase in subject.safety if verdict_of(phase) == "pass"]
     others: dict[str, Callable[[Entry], float]] = {
         mark("Limit equilibrium is below the required factor in: {}."): lambda phase: min(
-            _lem(subject, phase, method) or 1e9 for method in ("bishop", "spencer", "wedge")
+            _lem(subject, phase, method) or 1e9 for method in _METHODS
         ),
         mark("The lower bound is below the required factor in: {}."): lambda phase: (
             1e9 if phase["msf_davis"] is None else phase["msf_davis"]
@@ -165,8 +171,8 @@ def _findings(subject: Subject) -> Iterator[str]:
     for text, value in others.items():
         if low := [phase for phase in passed if value(phase) < phase["load_case"]["required"]]:
             yield tr(text, "; ".join(map(subject.name, low)))
-    if subject.milestones and subject.is_dam:
-        peaks = [(phase["peaks"], subject.name(phase)) for phase in subject.milestones]
+    peaks = [(p["peaks"], subject.name(p)) for p in subject.milestones if not subject.is_shaken(p)]
+    if peaks and subject.is_dam:
         settled, name = max((own["settlement"]["value"], name) for own, name in peaks)
         yield tr("The largest settlement is {:.3f} m ({}).", settled, name)
         moved, name = max((own[s]["value"], name) for own, name in peaks for s in ("left", "right"))
@@ -185,5 +191,5 @@ def _findings(subject: Subject) -> Iterator[str]:
         if phase.get("slip_depth") is not None:
             yield tr("The wall slides down to a depth of {:.1f} m.", phase["slip_depth"])
     grave = [subject.name(phase) for phase in subject.phases if _has(phase, _GRAVE)]
-    if grave := [tr("the input")] * _has(subject.summary, _GRAVE) + grave:
+    if grave := [tr("the whole model")] * _has(subject.summary, _GRAVE) + grave:
         yield tr("Before relying on the results, read the warnings on: {}.", "; ".join(grave))

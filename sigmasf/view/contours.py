@@ -62,9 +62,10 @@ def shade(
         points, triangles, smooth = by_zone(plane, values)
     values, places = values[counted], places[counted]
     levels = round_levels(float(values.min()), float(values.max()), quantity)
+    gap = 1e-6 * (levels[1] - levels[0])  # a value on the last level would be left blank
     shading = axes.tricontourf(
         Triangulation(points[:, 0], points[:, 1], triangles),
-        np.clip(smooth, levels[0], levels[-1]),
+        np.clip(smooth, levels[0] + gap, levels[-1] - gap),
         levels,
         cmap=quantity.colours,
     )
@@ -97,7 +98,7 @@ def round_levels(low: float, high: float, quantity: Quantity) -> Floats:
 
 
 def _peaks(values: Floats, quantity: Quantity) -> list[int]:
-    if quantity.colours != DIVERGING:
+    if quantity.colours != DIVERGING and values.min() >= 0:
         return [int(values.argmin() if quantity.least else values.argmax())]
     ends = int(values.argmax()), int(values.argmin())
     return [end for end in ends if abs(values[end]) > 0.1 * np.abs(values).max()]

@@ -29,7 +29,10 @@ def whole(part: Any, geometry: dict[str, Any]) -> Any:
     if not geometry["mirrored"]:
         return part
     image, y = part.copy(), geometry["section_y"] or 0.0
-    image.points = image.points * [1, -1, 1] + [0, 2 * y, 0]
-    if "moved" in image.point_data:
+    if "moved" in part.point_data:  # the soil itself, not a surface in it
         image["moved"] = image["moved"] * np.array([1, -1, 1])
-    return part.merge(image, merge_points=True)
+        # Turned the right way out, or the faces on the mirror would count as a surface.
+        cells = part.cell_connectivity.reshape(-1, 10)[:, [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]]
+        image.cells = np.pad(cells, ((0, 0), (1, 0)), constant_values=10).ravel()
+    image.points = image.points * [1, -1, 1] + [0, 2 * y, 0]
+    return part.merge(image, merge_points=False).clean(tolerance=1e-6)

@@ -19,7 +19,6 @@ from sigmasf.view.quantities import QUANTITIES, offered
 
 FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))  # has Vietnamese
 FULL = 0.08  # of the model's size: the largest displacement as drawn, with the slider at its end
-ARROWS = 400
 
 
 def lettering(style: Any, size: int) -> None:
@@ -76,24 +75,24 @@ class Scene:
         return self.deformation * FULL * self.size / self.largest
 
     def draw(self) -> None:
-        plotter, quantity, body = self.plotter, QUANTITIES[self.field], self._body()
+        plotter, quantity, unclipped = self.plotter, QUANTITIES[self.field], self._body()
+        body = self._clipped(unclipped)
         for name in ("soil", "outline", "mesh", "arrows", "slip", "phreatic"):
             plotter.remove_actor(name, render=False)
-        for title in list(plotter.scalar_bars.keys()):
-            plotter.remove_scalar_bar(title, render=False)
         values = quantity.of(self.grid)
         levels = round_levels(*(self.limits or (np.nanmin(values), np.nanmax(values))), quantity)
         self.skin = body.extract_surface(algorithm="dataset_surface")
         if body.n_cells:
             inner = not self.flat and self.extras & {"slip", "phreatic", "arrows"}
-            actor = self._add(
+            self._add(
                 "soil", self.skin, scalars="shown", cmap=quantity.colours, n_colors=len(levels) - 1,
                 clim=(levels[0], levels[-1]), nan_color="#eeeeee", show_scalar_bar=False,
                 opacity=0.45 if inner else 1.0, lighting=not self.flat, ambient=0.45, diffuse=0.55,
             )  # fmt: skip
-            self._add_lines(body)
+            self._add_lines(unclipped)
+            self._add_arrows(body)
             if self.lettered:
-                self._add_bar(actor.mapper, levels)
+                self._add_key(levels)
         self._add_surfaces()
         if self.lettered:
             self._add_title()
@@ -102,10 +101,11 @@ class Scene:
         """From the front; or from above, towards the trench's wall or the face that slides."""
         self.plotter.enable_parallel_projection()
         if self.flat:
-            self.plotter.camera.tight(0.25, adjust_render_window=False)
+            self.plotter.camera.tight(padding=0.25, adjust_render_window=False)
         else:
             side = 1 if (self.phase.get("mechanism") or {}).get("towards") == "right" else -1
             self.plotter.view_vector((side, -0.7, 0.6), viewup=(0, 0, 1), render=False)
+            self.plotter.camera.zoom(0.95)
 
     def write(self, name: str, text: str, at: tuple[float, float], size: int = 15) -> Any:
         """Put text at a place, given in shares of the window, in place of that of the same name."""
@@ -118,6 +118,7 @@ class Scene:
         actor.SetInput(text)
         actor.SetPosition(*at)
         lettering(actor.GetTextProperty(), size)
+        actor.GetTextProperty().SetLineSpacing(1.3)
         return actor
 
     def _body(self) -> Any:
@@ -133,10 +134,13 @@ class Scene:
         if not data.n_cells:
             return data
         data = whole(data, self.geometry)
-        data = data.clip(*self.plane) if self.plane else data
-        if data.n_cells:
-            data.points = data.points + self.magnification * data["moved"]
+        data.points = data.points + self.magnification * data["moved"]
         return data
+
+    def _clipped(self, data: Any) -> Any:
+        if self.plane is None or not data.n_cells:
+            return data
+        return data.clip(normal=self.plane[0], origin=self.plane[1])
 
     def _add(self, name: str, data: Any, **style: Any) -> Any:
         return self.plotter.add_mesh(
@@ -148,23 +152,30 @@ class Scene:
         return data.translate((0, 0, 1e-3 * self.size)) if self.flat else data
 
     def _add_lines(self, body: Any) -> None:
-        zones = (self.skin.extract_values(zone, scalars="zone") for zone in np.unique(body["zone"]))
-        edges = [zone.extract_feature_edges(manifold_edges=False) for zone in zones if zone.n_cells]
-        self._add("outline", self.lifted(pv.merge(edges)), color="black")
+        skin = body.extract_surface(algorithm="dataset_surface")
+        zones = (skin.extract_values(zone, scalars="zone") for zone in np.unique(skin["zone"]))
+        lines = {
+            "outline": pv.merge([z.extract_feature_edges(manifold_edges=False) for z in zones])
+        }
         if "mesh" in self.extras:
             cells = body.extract_surface(nonlinear_subdivision=0, algorithm="dataset_surface")
-            self._add("mesh", self.lifted(cells.extract_all_edges()), color="#555555")
-        speed = np.linalg.norm(body["moved"], axis=1)
-        if "arrows" in self.extras and (moving := np.flatnonzero(speed > 0.1 * self.largest)).size:
-            spacing = np.ptp(body.points[moving], axis=0).max() / ARROWS ** (1 / 2) or self.size
-            boxes = np.round(body.points[moving] / spacing / (1 if self.flat else 2))
-            chosen = moving[np.unique(boxes, axis=0, return_index=True)[1]]
-            tails = pv.PolyData(body.points[chosen])
-            tails["moved"] = (
-                body["moved"][chosen] * (1 if self.flat else 2) * spacing / self.largest
-            )
-            arrows = tails.glyph(orient="moved", scale="moved")
-            self._add("arrows", self.lifted(arrows), color="#d55e00")
+            lines["mesh"] = cells.extract_all_edges()
+        for name, edges in lines.items():
+            if (shown := self._clipped(edges)).n_cells:
+                self._add(name, self.lifted(shown), color="#333333")
+
+    def _add_arrows(self, body: Any) -> None:
+        """One in each box of a grid over the soil that moves."""
+        moving = np.flatnonzero(np.linalg.norm(body["moved"], axis=1) > 0.1 * self.largest)
+        if "arrows" not in self.extras or not moving.size:
+            return
+        spacing = np.ptp(body.points[moving], axis=0).max() / (16 if self.flat else 9) or self.size
+        chosen = moving[np.unique(body.points[moving] // spacing, axis=0, return_index=True)[1]]
+        tails = pv.PolyData(body.points[chosen])
+        tails["moved"] = body["moved"][chosen] * 1.3 * spacing / self.largest
+        arrow = pv.Arrow(tip_length=0.35, tip_radius=0.16, shaft_radius=0.06)
+        arrows = tails.glyph(orient="moved", scale="moved", geom=arrow)
+        self._add("arrows", self.lifted(arrows), color="#882255", lighting=not self.flat)
 
     def _add_surfaces(self) -> None:
         """The slip and phreatic surfaces, where they were before the soil moved."""
@@ -191,16 +202,22 @@ class Scene:
         placed = (pv.lines_from_points(np.insert(line, 1, low, axis=1)) for line in lines)
         return [line.extrude((0, high - low, 0), capping=False) for line in placed]
 
-    def _add_bar(self, mapper: Any, levels: Any) -> None:
-        bar = self.plotter.add_scalar_bar(
-            QUANTITIES[self.field].label, mapper=mapper, n_labels=0, width=0.55, height=0.09,
-            position_x=0.28, position_y=0.02, render=False, unconstrained_font_size=True,
-        )  # fmt: skip
-        mapper.lookup_table.annotations = {float(x): number(round(x, 12)) for x in levels}
-        bar.SetDrawAnnotations(True)
-        bar.SetFixedAnnotationLeaderLineColor(True)
-        for style in (bar.GetTitleTextProperty(), bar.GetAnnotationTextProperty()):
-            lettering(style, 15)
+    def _add_key(self, levels: Any) -> None:
+        """Made of text, because VTK's own bar drops labels and knows no decimal comma."""
+        quantity, bands = QUANTITIES[self.field], len(levels) - 1
+        for name, actor in self.texts.items():
+            actor.SetInput("" if name.startswith("key") else actor.GetInput())
+        self.write("key", quantity.label, (0.56, 0.12)).prop.SetJustificationToCentered()
+        width = 0.55 / bands
+        for band, level in enumerate(levels):
+            at = 0.285 + band * width
+            label = self.write(f"key {band}", number(round(level, 12)), (at, 0.045), 13)
+            label.prop.SetJustificationToCentered()
+        colours = matplotlib.colormaps[quantity.colours].resampled(bands)
+        for band in range(bands):
+            blocks = "█" * round(width * self.plotter.window_size[0] / 15 + 0.3)
+            swatch = self.write(f"key colour {band}", blocks, (0.285 + band * width, 0.08), 20)
+            swatch.prop.SetColor(*colours(band)[:3])
 
     def _add_title(self) -> None:
         lines = [self.results.summary["title"][:90], self.names.of(self.phase["name"])]

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.tri import Triangulation
 
 from mesh.contour import linear_parts
@@ -23,6 +24,11 @@ from sigmasf.view.slices import draw_surfaces
 
 # Paul Tol's light colours, which the colour-blind can tell apart.
 _FILLS = ("#eedd88", "#77aadd", "#ee8866", "#44bb99", "#dddddd", "#ffaabb", "#bbcc33", "#99ddff")
+_WATER: dict[str, Any] = {
+    "color": WATER,
+    "lw": 1.2,
+    "path_effects": [withStroke(linewidth=2.4, foreground="white")],  # shows on any shading
+}
 
 
 def stage_of(geometry: dict[str, Any], phase: dict[str, Any]) -> dict[str, Any]:
@@ -138,11 +144,11 @@ def annotate(axes: Axes, plane: Mesh, geometry: dict[str, Any], stage: dict[str,
     low, high = plane.corners.min(axis=(0, 1)), plane.corners.max(axis=(0, 1))
     arrow = 0.035 * float((high - low).max())
     for line in map(np.array, stage["water_lines"]):
-        axes.plot(*line.T, color=WATER, lw=1.2, label=tr("water line"))
+        axes.plot(*line.T, **_WATER, label=tr("water line"))
         low[0], high[0] = min(low[0], line[:, 0].min()), max(high[0], line[:, 0].max())
         high[1] = max(high[1], min(line[:, 1].max(), 1.5 * high[1] - 0.5 * low[1]))
     if phreatic := stage.get("phreatic_line"):
-        axes.plot(*np.array(phreatic).T, color=WATER, lw=1.2, ls="-.", label=tr("phreatic line"))
+        axes.plot(*np.array(phreatic).T, **_WATER, ls="-.", label=tr("phreatic line"))
     if trench := geometry["trench"]:
         levels = -trench["depth"], -trench["slurry_depth"]
         axes.fill_between(

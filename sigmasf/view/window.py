@@ -41,7 +41,7 @@ class Window:
         if scene.flat:
             self.plotter.enable_2d_style()
         self.slider = self.plotter.add_slider_widget(
-            self._deform, (0, 1), 0, title=tr("Deformation"), pointa=(0.8, 0.84),
+            self._deform, (0, 1), value=0, title=tr("Deformation"), pointa=(0.8, 0.84),
             pointb=(0.97, 0.84), style="modern", color="black", title_height=0.022,
             slider_width=0.02, tube_width=0.006, interaction_event="end",
         )  # fmt: skip
@@ -50,7 +50,7 @@ class Window:
         self._interactor = self.plotter.iren.interactor
         self._clicks = self._interactor.AddObserver("LeftButtonPressEvent", self._click, 10.0)
         self._interactor.AddObserver("RightButtonPressEvent", self._probe, 10.0)
-        self._interactor.AddObserver("ConfigureEvent", lambda *_: self._lay_out())
+        self._interactor.AddObserver("ConfigureEvent", lambda *_: self._change(lambda: None))
         for key, step in (("Left", -1), ("Right", 1)):
             self.plotter.add_key_event(key, partial(self._change, partial(self._step, step)))
         self._lay_out()
@@ -140,10 +140,15 @@ class Window:
             self.scene.plane = None
             self.plotter.clear_plane_widgets()
             return
+        skin = self.scene.skin
         self.plotter.add_plane_widget(
             lambda *plane: self._change(partial(setattr, self.scene, "plane", plane)),
             normal="x" if self.scene.flat else "-y",
-            bounds=self.scene.skin.bounds,
+            bounds=(
+                np.array(skin.bounds) + 0.02 * self.scene.size * np.array([-1, 1] * 3)
+            ).tolist(),
+            origin=list(skin.center),
+            factor=1.0,
             color="#555555",
             outline_translation=False,
         )

@@ -8,7 +8,7 @@ import tomli_w
 from matplotlib.image import imread
 
 import sigmasf
-from sigmasf.view import solid
+from sigmasf.view import render
 from tests.models import codes, slope, soil, trench
 
 
@@ -91,8 +91,7 @@ def test_a_users_own_mesh_module_gets_one_clear_line(command, tmp_path):
 def test_3d_picture_and_its_fallback_when_the_renderer_crashes(tmp_path, monkeypatch):
     model = trench(soil(c=15, phi=0), depth=5, length=4) | {"mesh": {"size": 2}}
     with monkeypatch.context() as patch:
-        (crash := tmp_path / "crash.py").write_text("import os; os._exit(139)", encoding="utf-8")
-        patch.setattr(solid, "RENDERER", crash)
+        patch.setattr(render, "PROGRAM", "import os; os._exit(139)")
         results = sigmasf.run(model, tmp_path / "out")
     assert results.msf > 1 and "no-3d-picture" in codes(results.phase())
     assert is_drawn(tmp_path / "out" / "safety-mechanism.png")
