@@ -2,9 +2,14 @@
 
 import numpy as np
 
+from fem.substitution import Singles
+from fem.threads import in_stretches
+from materials.compiled import kernel
 from mesh.simplex import Floats
 
 MEMORY = 20
+RIDGE = 1e-8
+STRETCH = 2048
 OVER_RELAXATION = 1.5  # yielding soil is softer than K, never stiffer
 
 
@@ -15,8 +20,9 @@ class Anderson:
     """
 
     def __init__(self, size: int) -> None:
-        self._targets = np.empty((MEMORY, 2 * size))
-        self._corrections = np.empty((MEMORY, size))
+        # Changes from one iterate to the next. Rounding them moves no fixed point.
+        self._targets = np.empty((MEMORY, 2 * size), dtype=np.float32)
+        self._corrections = np.empty((MEMORY, size), dtype=np.float32)
         self._products = np.zeros((MEMORY, MEMORY))
         self._projections = np.zeros(MEMORY)
         self.restart()
@@ -40,12 +46,36 @@ class Anderson:
         np.subtract(target.ravel(), last[0].ravel(), out=self._targets[slot])
         np.subtract(correction[0], last[1][0], out=self._corrections[slot])
         # Products with the change of residual are differences of products with the residual.
-        projections = self._corrections[:used] @ correction[1]
+        projections, mixed = np.empty(used), target.copy()
         self._projections[slot] = self._corrections[slot] @ last[1][1]
+        work = used * len(correction[1])
+        in_stretches(_project, used, work, self._corrections, correction[1], projections)
         self._products[slot, :used] = projections - self._projections[:used]
         self._products[:used, slot] = self._products[slot, :used]
         self._projections[:used] = projections
         products = self._products[:used, :used]
-        ridge = np.diag(1e-8 * np.abs(np.diag(products)) + 1e-300)
+        ridge = np.diag(RIDGE * np.abs(np.diag(products)) + 1e-300)
         weights = np.linalg.solve(products + ridge, projections)
-        return np.asarray(target - (weights @ self._targets[:used]).reshape(step.shape))
+        stretches = -(-mixed.size // STRETCH)
+        in_stretches(_mix, stretches, work, self._targets, weights, mixed.ravel())
+        return mixed
+
+
+@kernel(borrows=True, reorders=True)
+def _project(first: int, end: int, rows: Singles, vector: Floats, products: Floats) -> None:
+    for row in range(first, end):
+        total, own = 0.0, rows[row]
+        for i in range(len(vector)):
+            total += own[i] * vector[i]
+        products[row] = total
+
+
+@kernel(borrows=True, reorders=True)
+def _mix(first: int, end: int, rows: Singles, weights: Floats, mixed: Floats) -> None:
+    """Take the weighted rows from `mixed`, a stretch at a time, which stays in the cache."""
+    for piece in range(first, end):
+        own = mixed[piece * STRETCH : (piece + 1) * STRETCH]
+        for row in range(len(weights)):
+            weight, change = weights[row], rows[row, piece * STRETCH :]
+            for i in range(len(own)):
+                own[i] -= weight * change[i]

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.elements import shape_gradients
-from fem.kernels import threads_for, update_cells
+from fem.kernels import update_cells
+from fem.threads import in_stretches
 from materials.reduction import Flow
 from mesh.simplex import Flags, Floats, Ints, Mesh
 
@@ -54,10 +55,10 @@ class Body:
         stress = np.empty_like(old)
         yielding = np.empty(old.shape[:2], dtype=np.int8)
         forces = np.empty(self.equations.shape)
-        with threads_for(self.gradients.size):
-            update_cells(
-                self.equations, self.gradients, self.weights, soil, old, np.append(step, 0.0),
-                float(msf), int(flow), stress, yielding, forces,
-            )  # fmt: skip
+        in_stretches(
+            update_cells, len(old), 3 * self.gradients.size,
+            self.equations, self.gradients, self.weights, soil, old, np.append(step, 0.0),
+            float(msf), int(flow), stress, yielding, forces,
+        )  # fmt: skip
         force = np.bincount(self.equations.ravel(), forces.ravel(), self.size + 1)
         return Response(stress, yielding, np.asarray(force[:-1], dtype=float))

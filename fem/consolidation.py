@@ -170,8 +170,8 @@ class Coupled(System):
             self.force + self.push @ p - response.force, self.given - u @ self.push - self.own @ p
         )
 
-    def correction(self, residual: Floats) -> Floats:
+    def correction(self, residual: Floats, exactly: bool = False) -> Floats:
         forces, water = np.split(residual, [self.body.size])
-        moved = super().correction(forces)
+        moved = super().correction(forces, exactly)
         water = water - moved[0] @ self.push
         return np.hstack([moved, [self._factor.solve(water) if len(water) else water, water]])

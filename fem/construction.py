@@ -101,7 +101,7 @@ def carry_load(system: System, parent: State, flow: Flow, least: float = 0.0) ->
     imbalance = system.force - response.force
     if np.linalg.norm(imbalance) <= 1e-9 * np.linalg.norm(system.force):
         return advanced(parent, body, response, still)
-    elastic = system.correction(imbalance)
+    elastic = system.correction(imbalance, exactly=True)  # it is the answer if nothing yields
     for msf, rule in _loans(parent.msf, flow):
         if carried := _load_in_steps(system, response.stress, elastic, math.log(msf), rule, least):
             load, travel = (

@@ -59,7 +59,7 @@ class Ground:
         self.mesh, self.soils, self.supports = mesh, soils, supports
         self.max_iterations = max_iterations
         self.pores = Pores()  # what a frozen ground keeps of its state's water
-        self._current: Stiffness | None = None
+        self.stiffness: Stiffness | None = None  # of the last set of zones
 
     @cached_property
     def points(self) -> Floats:
@@ -124,17 +124,17 @@ class Ground:
         `head` is the seepage that gives suction, if it is not the ground's own.
         """
         active = self.active(stage)
-        if self._current is None or not np.array_equal(active, self._current.body.active):
+        if self.stiffness is None or not np.array_equal(active, self.stiffness.body.active):
             body = Body(self.mesh, active, self.supports.on_nodes(self.mesh), self._order)
-            self._current = Stiffness(body, self.parameters[active])
-        body, soil = self._current.body, self.parameters[active]
+            self.stiffness = Stiffness(body, self.parameters[active])
+        body, soil = self.stiffness.body, self.parameters[active]
         if any(own.phi_b for own in self.soils):
             soil[..., COHESION] += self._suction_strength(
                 stage, self.pores.head if head is None else head
             )[active]
         if held is not None:
             soil[..., HELD] = held[active]
-        return System(body, soil, body.to_unknowns(force), self._current, self.max_iterations)
+        return System(body, soil, body.to_unknowns(force), self.stiffness, self.max_iterations)
 
     def _suction_strength(self, stage: Stage, head: Floats) -> Floats:
         """(ua − uw) tan φb at each point. Suction adds strength only, and no effective stress."""

@@ -1,32 +1,14 @@
 """The compiled loops over cells: stresses with their nodal forces, and stiffness."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
-
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from materials.compiled import kernel, prange
+from materials.compiled import kernel
 from materials.mohr_coulomb import ELASTIC, update_stress
 from materials.principal import Tensor
 from materials.reduction import Flow, Strength, reduced_strength
 from materials.soil import COHESION, HELD, LAME, SHEAR, SIN_PSI, TAN_PHI, TENSILE
 from mesh.simplex import Floats, Ints
-
-_numba: Any = numba
-
-
-@contextmanager
-def threads_for(gradient_entries: int) -> Iterator[None]:
-    """Keep a small mesh on one thread: waking the others would cost more than they save."""
-    available = _numba.get_num_threads()
-    _numba.set_num_threads(available if gradient_entries > 200_000 else 1)
-    try:
-        yield
-    finally:
-        _numba.set_num_threads(available)
 
 
 @kernel(inline=True)
@@ -34,13 +16,13 @@ def _strain(equations: Ints, gradients: Floats, step: Floats, e: int, g: int) ->
     """Strain at point g of cell e: positive in compression, with engineering shears."""
     xx = yy = zz = xy = yz = xz = 0.0
     for n in range(gradients.shape[2]):
-        u, v = step[equations[e, n, 0]], step[equations[e, n, 1]]
+        u, v = step[np.uintp(equations[e, n, 0])], step[np.uintp(equations[e, n, 1])]
         dx, dy = gradients[e, g, n, 0], gradients[e, g, n, 1]
         xx -= dx * u
         yy -= dy * v
         xy -= dy * u + dx * v
         if gradients.shape[3] == 3:
-            w, dz = step[equations[e, n, 2]], gradients[e, g, n, 2]
+            w, dz = step[np.uintp(equations[e, n, 2])], gradients[e, g, n, 2]
             zz -= dz * w
             yz -= dz * v + dy * w
             xz -= dz * u + dx * w
@@ -66,8 +48,10 @@ def _tensor(t: Floats, e: int, g: int) -> Tensor:
     return t[e, g, 0], t[e, g, 1], t[e, g, 2], t[e, g, 3], t[e, g, 4], t[e, g, 5]
 
 
-@kernel(parallel=True)
+@kernel(borrows=True)
 def update_cells(
+    first: int,
+    end: int,
     equations: Ints,
     gradients: Floats,
     weights: Floats,
@@ -80,35 +64,33 @@ def update_cells(
     yielding: NDArray[np.int8],
     forces: Floats,
 ) -> None:
-    """Fill `stress`, `yielding` and each cell's `forces` for a displacement step from `old`.
+    """Fill `stress`, `yielding` and `forces` of a stretch of cells, for a step from `old`.
 
     `equations` is (cell, node, direction) into `step`, whose last entry is the supports' zero.
     """
-    cells, points, nodes, dim = gradients.shape
-    for e in prange(cells):
-        for n in range(nodes):
-            for i in range(dim):
-                forces[e, n, i] = 0.0
+    _, points, nodes, dim = gradients.shape
+    for e in range(first, end):
         for g in range(points):
-            s, mode = update_stress(
+            s, yielding[e, g] = update_stress(
                 _tensor(old, e, g),
                 _strain(equations, gradients, step, e, g),
                 soil[e, g, LAME],
                 soil[e, g, SHEAR],
                 _strength(soil, e, g, msf, flow),
             )
-            yielding[e, g] = mode
-            for i in range(6):
-                stress[e, g, i] = s[i]
-            for n in range(nodes):
-                dx, dy = weights[e] * gradients[e, g, n, 0], weights[e] * gradients[e, g, n, 1]
-                forces[e, n, 0] -= dx * s[0] + dy * s[3]
-                forces[e, n, 1] -= dx * s[3] + dy * s[1]
+            stress[e, g, 0], stress[e, g, 1], stress[e, g, 2] = s[0], s[1], s[2]
+            stress[e, g, 3], stress[e, g, 4], stress[e, g, 5] = s[3], s[4], s[5]
+        for n in range(nodes):
+            x = y = z = 0.0
+            for g in range(points):
+                s, dx, dy = _tensor(stress, e, g), gradients[e, g, n, 0], gradients[e, g, n, 1]
+                x, y = x + dx * s[0] + dy * s[3], y + dx * s[3] + dy * s[1]
                 if dim == 3:
-                    dz = weights[e] * gradients[e, g, n, 2]
-                    forces[e, n, 0] -= dz * s[5]
-                    forces[e, n, 1] -= dz * s[4]
-                    forces[e, n, 2] -= dx * s[5] + dy * s[4] + dz * s[2]
+                    dz = gradients[e, g, n, 2]
+                    x, y, z = x + dz * s[5], y + dz * s[4], z + dx * s[5] + dy * s[4] + dz * s[2]
+            forces[e, n, 0], forces[e, n, 1] = -weights[e] * x, -weights[e] * y
+            if dim == 3:
+                forces[e, n, 2] = -weights[e] * z
 
 
 @kernel()
@@ -157,37 +139,58 @@ def soften_moduli(
 
 
 @kernel()
+def find_slots(
+    equations: Ints, by_column: Ints, starts: Ints, rows: Ints, slots: NDArray[np.int32]
+) -> None:
+    """Where each term of each cell lies in a lower triangle that is stored by columns.
+
+    `by_column` sorts the flattened `equations`. A term that is not kept goes past the end.
+    """
+    size = len(starts) - 1
+    place = np.full(size + 1, len(rows))  # of each row of the present column
+    last = -1
+    for entry in by_column:
+        e, own = divmod(entry, equations.shape[1])
+        column = equations[e, own]
+        if last != column and column < size:
+            for at in range(starts[column], starts[column + 1]):
+                place[rows[at]] = at
+        last = column
+        for other in range(equations.shape[1]):
+            row = equations[e, other]
+            slots[e, own, other] = place[row] if row >= column else len(rows)
+
+
+@kernel(reorders=True)
 def add_stiffness(
     gradients: Floats, weights: Floats, moduli: Floats, slots: NDArray[np.int32], values: Floats
 ) -> None:
     """Add ∫ Bᵀ D B to `values`. `slots` is (cell, local unknown, local unknown) into it."""
     cells, points, nodes, dim = gradients.shape
-    stress = np.empty(6)
+    stress = np.empty((points, 6))
     for e in range(cells):
-        for g in range(points):
-            for b in range(nodes):
-                bx, by = weights[e] * gradients[e, g, b, 0], weights[e] * gradients[e, g, b, 1]
-                bz = weights[e] * gradients[e, g, b, 2] if dim == 3 else 0.0
-                for j in range(dim):
-                    # The stress under a unit displacement of node b along axis j.
-                    x, y, z = (0, 3, 5) if j == 0 else (3, 1, 4) if j == 1 else (5, 4, 2)
+        for b in range(nodes):
+            for j in range(dim):
+                # The stress under a unit displacement of node b along axis j.
+                x, y, z = (0, 3, 5) if j == 0 else (3, 1, 4) if j == 1 else (5, 4, 2)
+                for g in range(points):
+                    bx, by = gradients[e, g, b, 0], gradients[e, g, b, 1]
+                    bz = gradients[e, g, b, 2] if dim == 3 else 0.0
                     for row in range(6):
-                        stress[row] = moduli[e, g, row, x] * bx + moduli[e, g, row, y] * by
-                        stress[row] += moduli[e, g, row, z] * bz
-                    xx, yy, zz, xy, yz, xz = (
-                        stress[0],
-                        stress[1],
-                        stress[2],
-                        stress[3],
-                        stress[4],
-                        stress[5],
-                    )
-                    for a in range(nodes):
+                        own = moduli[e, g, row, x] * bx + moduli[e, g, row, y] * by
+                        stress[g, row] = weights[e] * (own + moduli[e, g, row, z] * bz)
+                for a in range(nodes):
+                    to_x, to_y = slots[e, b * dim + j, a * dim], slots[e, b * dim + j, a * dim + 1]
+                    to_z = slots[e, b * dim + j, a * dim + 2] if dim == 3 else len(values) - 1
+                    if to_x == to_y == to_z:  # none of them is kept
+                        continue
+                    fx = fy = fz = 0.0
+                    for g in range(points):
                         ax, ay = gradients[e, g, a, 0], gradients[e, g, a, 1]
                         az = gradients[e, g, a, 2] if dim == 3 else 0.0
-                        values[slots[e, b * dim + j, a * dim]] += ax * xx + ay * xy + az * xz
-                        values[slots[e, b * dim + j, a * dim + 1]] += ax * xy + ay * yy + az * yz
-                        if dim == 3:
-                            values[slots[e, b * dim + j, a * dim + 2]] += (
-                                ax * xz + ay * yz + az * zz
-                            )
+                        fx += ax * stress[g, 0] + ay * stress[g, 3] + az * stress[g, 5]
+                        fy += ax * stress[g, 3] + ay * stress[g, 1] + az * stress[g, 4]
+                        fz += ax * stress[g, 5] + ay * stress[g, 4] + az * stress[g, 2]
+                    values[to_x] += fx
+                    values[to_y] += fy
+                    values[to_z] += fz

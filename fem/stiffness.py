@@ -8,7 +8,7 @@ from scipy import sparse
 
 from fem.body import Body
 from fem.cholesky import Cholesky
-from fem.kernels import add_stiffness, soften_moduli
+from fem.kernels import add_stiffness, find_slots, soften_moduli
 from materials.reduction import Flow
 from materials.soil import LAME, SHEAR
 from mesh.simplex import Floats, Ints
@@ -24,15 +24,16 @@ class Stiffness:
         self.body, self.soil = body, soil
         self._factorised, self._solves = False, 0
 
-    def solve(self, load: Floats) -> Floats:
-        """K⁻¹ load, with the elastic K."""
+    def solve(self, load: Floats, exactly: bool = False) -> Floats:
+        """K⁻¹ load, with the elastic K: well enough for an iteration, unless `exactly`."""
         if not (self._factorised or self._elastic_factor.factorise(self._assemble(self._moduli()))):
             raise ArithmeticError(
                 "the stiffness matrix is singular. Look for stiffnesses that differ by a factor "
                 "of a billion, and for zones that are slivers."
             )
         self._factorised, self._solves = True, self._solves + 1
-        return self._elastic_factor.solve(load)
+        factor = self._elastic_factor
+        return factor.solve(load) if exactly else factor.solve_nearly(load)
 
     def times(self, displacement: Floats) -> Floats:
         """K displacement, with the elastic K."""
@@ -46,6 +47,12 @@ class Stiffness:
             self.soil, self._factorised, self._solves = soil, False, 0
             vars(self).pop("_elastic", None)
         return renewed
+
+    def release(self) -> None:
+        """Free the matrices and their factors. They are made again if they are needed."""
+        self._factorised = False
+        for name in ("_pattern", "_elastic", "_elastic_factor", "_tangent_factor"):
+            vars(self).pop(name, None)
 
     def tangent(
         self, soil: Floats, old: Floats, step: Floats, msf: float, flow: Flow, keep: float
@@ -76,12 +83,15 @@ class Stiffness:
     def _pattern(self) -> tuple[Ints, Ints, NDArray[np.int32]]:
         """Rows and columns of the entries, and the entry that each term of each cell adds to."""
         size, equations = self.body.size, self.body.equations.reshape(len(self.soil), -1)
-        columns, rows = equations[:, :, None], equations[:, None, :]
-        lower = (rows >= columns) & (rows < size)
-        slots = np.empty(lower.shape, dtype=np.int32)
-        entries, slots[lower] = np.unique((columns * size + rows)[lower], return_inverse=True)
-        slots[~lower] = len(entries)
-        return entries % size, entries // size, slots
+        starts = np.arange(0, equations.size + 1, equations.shape[1])
+        ones = np.ones(equations.size, dtype=bool)
+        incidence = sparse.csr_array((ones, equations.ravel(), starts), (len(equations), size + 1))
+        upper = sparse.triu((incidence.T @ incidence)[:size, :size], format="csr")  # lower, turned
+        upper.sort_indices()
+        rows, starts = upper.indices.astype(np.int64), upper.indptr.astype(np.int64)
+        slots = np.empty((*equations.shape, equations.shape[1]), dtype=np.int32)
+        find_slots(equations, np.argsort(equations.ravel()), starts, rows, slots)
+        return rows, np.arange(size).repeat(np.diff(starts)), slots
 
     @cached_property
     def _elastic(self) -> sparse.csr_array:

@@ -44,10 +44,10 @@ class System:
         """The force out of balance after a step."""
         return self.force - response.force
 
-    def correction(self, residual: Floats) -> Floats:
+    def correction(self, residual: Floats, exactly: bool = False) -> Floats:
         """The pair (K⁻¹ r, r)."""
         self.iterations += 1
-        return np.stack([self.stiffness.solve(residual), residual])
+        return np.stack([self.stiffness.solve(residual, exactly), residual])
 
     def respond(self, stress: Floats, step: Floats, log_msf: float, flow: Flow) -> Response:
         return self.body.respond(self.soil, stress, step, math.exp(log_msf), flow)

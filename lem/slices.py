@@ -2,7 +2,7 @@
 
 import math
 
-from lem.terrain import BOTTOM, COHESION, FRICTION, GAMMA, PRESSURE, TOP, ZONE, Terrain
+from lem.terrain import BOTTOM, COHESION, FRICTION, GAMMA, KH, PRESSURE, TOP, ZONE, Terrain
 from materials.compiled import kernel
 from mesh.simplex import Floats
 
@@ -105,12 +105,13 @@ def cut(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
         stepped = n > 0 and abs(y0 - slices[n - 1, NORMAL]) > 1e3 * tiny
         if height < -1e3 * tiny or _between(cells, top, TOP, at_left) < y0 - 1e3 * tiny or stepped:
             return 0
-        weight = moment = low = high = 0.0
+        weight = push = moment = low = high = 0.0
         cell = top
         for cell in range(top, first[strip + 1]):
             low, high = _between(cells, cell, BOTTOM, share), _between(cells, cell, TOP, share)
             part = cells[cell, GAMMA] * width * max(high - max(low, y), 0.0)
-            weight, moment = weight + part, moment + part * 0.5 * (high + max(low, y))
+            weight, push = weight + part, push + part * cells[cell, KH]
+            moment += part * cells[cell, KH] * 0.5 * (high + max(low, y))
             if low <= y + 10 * tiny:
                 break
         up = min(max((y - low) / max(high - low, tiny), 0.0), 1.0)
@@ -127,8 +128,8 @@ def cut(terrain: Terrain, line: Floats, count: int, slices: Floats) -> int:
             _corners(cells, cell, COHESION, share, up),
             _corners(cells, cell, FRICTION, share, up),
         )
-        row[DOWN], row[PUSH] = weight * (1.0 - terrain.kv), weight * terrain.kh
-        row[MOMENT] = -row[DOWN] * middle - terrain.kh * moment
+        row[DOWN], row[PUSH] = weight * (1.0 - terrain.kv), push
+        row[MOMENT] = -row[DOWN] * middle - moment
         row[SIDE], row[HEIGHT], row[POND] = (
             right,
             max(height, 0.0),

@@ -10,7 +10,7 @@ from lem.strength import Strength, Strengths
 from mesh.simplex import Floats, Ints
 
 # Columns of a trapezoid. A pair is (left, right); a quartet is the bottom pair, then the top one.
-BOTTOM, TOP, GAMMA, ZONE, PRESSURE, COHESION, FRICTION = 0, 2, 4, 5, 6, 10, 14
+BOTTOM, TOP, GAMMA, ZONE, KH, PRESSURE, COHESION, FRICTION = 0, 2, 4, 5, 6, 7, 11, 15
 FINE = 120, 24  # strips across and layers down, where values are not linear in a zone
 
 
@@ -27,7 +27,6 @@ class Terrain(NamedTuple):
     loads: Floats  # (x, y, x, y, then the traction at both ends), from left to right
     pond: Floats  # water pressure on the ground, by strip, (left, right)
     strengths: Strengths
-    kh: float
     kv: float
     crack: float  # depth
     crack_water: float  # the share of it that is filled
@@ -46,7 +45,7 @@ class Slope:
     loads: Sequence[tuple[Floats, Floats]] = ()  # lines, and the traction at each point
     pond_levels: Sequence[float] = ()  # elevations at which `pond` has a kink
     smooth: bool = False  # the pore pressure is not linear within the pieces
-    kh: float = 0.0
+    kh: float | Callable[[Floats], Floats] = 0.0  # or as it varies with the elevation
     kv: float = 0.0
     crack: float = 0.0
     crack_water: float = 0.0
@@ -74,7 +73,11 @@ class Slope:
         owner = np.vstack([np.tile([n, zone], (len(ring) - 1, 1)) for n, zone, ring in rings])
         edges = np.where(edges[:, :1] > edges[:, 2:3], edges[:, [2, 3, 0, 1]], edges)
         kinks, soils = np.unique(edges[:, ::2]), [strength.soil for strength in self.strengths]
-        fine = self.smooth or any(soil.profiles or soil.c_gradient for soil in soils)
+        fine = (
+            self.smooth
+            or callable(self.kh)
+            or any(soil.profiles or soil.c_gradient for soil in soils)
+        )
         x = kinks
         if fine:
             extra = np.linspace(kinks[0], kinks[-1], FINE[0] + 1)
@@ -105,7 +108,6 @@ class Slope:
             loads,
             self.pond(self.placed(corners, sign)).reshape(-1, 2),
             Strengths.of(self.strengths),
-            sign * float(self.kh),
             float(self.kv),
             float(self.crack),
             float(self.crack_water),
@@ -122,6 +124,8 @@ class Slope:
         soils = [strength.soil for strength in self.strengths]
         weights = np.array([(soil.gamma, soil.gamma_sat) for soil in soils])
         cells[:, GAMMA] = weights[zone, (pressure.mean(axis=1) > 0).astype(int)]
+        levels = points[..., 1].mean(axis=1)
+        cells[:, KH] = sign * (self.kh(levels) if callable(self.kh) else self.kh)
         own = cells[:, GAMMA, None] * (cells[:, TOP : TOP + 2] - cells[:, :2])
         below = own.cumsum(axis=0)
         below -= (below - own)[np.searchsorted(strip, strip)]

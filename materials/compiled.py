@@ -18,7 +18,7 @@ from numba.core.cpu import CPUTargetOptions
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _config: Any = numba.config
-prange = cast("type[range]", numba.prange)
+_CONSTANTS = ("soil", "terrain")  # files without kernels whose column numbers are compiled in
 
 
 @cache
@@ -26,25 +26,27 @@ def cache_folder(package: str = "fem") -> Path:
     """Where compiled kernels are kept: under NUMBA_CACHE_DIR if set, else the user's cache."""
     digest = hashlib.sha256()
     here = Path(__file__).parent
-    own = sorted(here.with_name(package).glob("*.py")) if package == "lem" else []
-    own = [
-        source for source in own if b"@kernel" in source.read_bytes() or source.stem == "terrain"
-    ]
-    for source in (*sorted(here.glob("*.py")), *own):
-        digest.update(source.read_bytes())
+    for folder in (here, here.with_name("lem"))[: 1 + (package == "lem")]:
+        for source in sorted(folder.glob("*.py")):
+            text = source.read_bytes()
+            if b"@kernel" in text or source.stem in _CONSTANTS:
+                digest.update(text)
     root = _config.CACHE_DIR or platformdirs.user_cache_dir("sigmasf", appauthor=False)
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
 def kernel(
-    *, parallel: bool = False, inline: bool = False, borrows: bool = False
+    *, inline: bool = False, borrows: bool = False, reorders: bool = False
 ) -> Callable[[Function], Function]:
     """Compile a function on first use and keep the machine code on disk.
 
     Each call and each view pays for the reference counts of its arrays. Inline a small helper, or
-    say that a function only `borrows`: it makes no array and returns none.
+    say that a function only `borrows`: it makes no array and returns none. One that `reorders`
+    may add up in any order, and so several terms at once.
     """
-    options = {"parallel": parallel, "inline": "always" if inline else "never"}
+    options: dict[str, Any] = {"inline": "always" if inline else "never"}
+    if reorders:
+        options["fastmath"] = {"reassoc", "contract"}
     if borrows and hasattr(CPUTargetOptions, "_nrt"):
         options["_nrt"] = False
 

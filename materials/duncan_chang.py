@@ -16,7 +16,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from materials.compiled import kernel, prange
+from materials.compiled import kernel
 from materials.principal import principal_values
 
 Floats = NDArray[np.float64]
@@ -87,9 +87,9 @@ def _store(young: float, bulk: float, tan_phi: float, moduli: Floats) -> None:
     moduli[0], moduli[2] = bulk - 2.0 * moduli[1] / 3.0, tan_phi
 
 
-@kernel(parallel=True)
+@kernel()
 def _secants(laws: Floats, old: Floats, new: Floats, peak: Floats, moduli: Floats) -> None:
-    for point in prange(len(laws)):
+    for point in range(len(laws)):
         law, start, end = laws[point], old[point], new[point]
         change = 0.0
         for i in range(6):

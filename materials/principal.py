@@ -27,8 +27,15 @@ def principal_values(t: Tensor) -> Triple:
         return mean, mean, mean
     j3 = a * b * c + 2.0 * xy * yz * xz - a * yz * yz - b * xz * xz - c * xy * xy
     radius = math.sqrt(j2 / 3.0)
-    lode = math.acos(min(1.0, max(-1.0, 0.5 * j3 / radius**3))) / 3.0
-    along, across = radius * math.cos(lode), math.sqrt(3.0) * radius * math.sin(lode)
+    # The value that stands apart is 2 r c, where 4c³ − 3c = |cos 3θ|. From a cubic guess, two of
+    # Newton's steps reach the last digit, several times sooner than arccos, cos and sin.
+    triple = min(1.0, 0.5 * abs(j3) / radius**3)
+    cos = 0.8660254 + triple * (0.1656 - triple * (0.0413 - 0.0096746 * triple))
+    for _ in range(2):
+        cos = (8.0 * cos**3 + triple) / (12.0 * cos * cos - 3.0)
+    along, across = radius * cos, radius * math.sqrt(max(3.0 - 3.0 * cos * cos, 0.0))
+    if j3 < 0.0:
+        return mean + along + across, mean + along - across, mean - 2.0 * along
     return mean + 2.0 * along, mean - along + across, mean - along - across
 
 

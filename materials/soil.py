@@ -39,6 +39,9 @@ class Soil:
     phi_b: float = 0.0  # suction adds its tangent to c, up to max_suction
     max_suction: float = math.inf
     hyperbola: Hyperbola | None = None
+    creep: tuple[float, float] | None = None  # θ in kPa·year and λ in kPa: see creep.py
+    vs: float | None = None  # shear-wave velocity, m/s
+    G0: float | None = None  # small-strain shear modulus
     water: Hydraulic = field(default_factory=Hydraulic)
     # Any of E, nu, c and phi as (rising elevations, values); the field itself is then their mean.
     profiles: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)

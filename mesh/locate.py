@@ -1,7 +1,6 @@
 """Find the cells that hold given points."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from mesh.simplex import Flags, Floats, Ints, Mesh
 
@@ -12,6 +11,8 @@ def locate(mesh: Mesh, points: Floats, among: Flags, reach: int = 3) -> tuple[In
     A point outside them all gets the cell that it is least outside of, with a negative coordinate.
     A lower `reach` gives up sooner.
     """
+    from scipy.spatial import cKDTree  # slow to import, and many runs need none
+
     candidates = np.flatnonzero(among)
     corners = mesh.corners[candidates]
     to_local = np.linalg.inv(corners[:, 1:] - corners[:, :1])

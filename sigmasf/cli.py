@@ -1,5 +1,6 @@
 """The `sigmasf` command. It exits 0 when finished, 2 on bad input, 3 when it could not finish."""
 
+import gc
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -214,4 +215,9 @@ def guarded(command: Callable[[], object]) -> None:
 
 
 def main() -> None:
-    guarded(app)
+    # Importing makes a great many objects that stay, and looking them over slows a short run.
+    gc.set_threshold(50_000)
+    try:
+        guarded(app)
+    finally:
+        gc.freeze()

@@ -44,9 +44,11 @@ def check_support(ground: Ground, phase: PlannedPhase) -> None:
     for label in np.unique(part[active]):
         own = part[faces.cell] == label
         points = faces.corners[own][..., [0, -1]] - mesh.nodes[0, [0, -1]]
-        rows = [[1, 0, -y] for _, y in points[held[own, 0]].reshape(-1, 2)]
-        rows += [[0, 1, x] for x, _ in points[held[own, -1]].reshape(-1, 2)]
-        if len(rows) < 3 or np.linalg.matrix_rank(np.array(rows), tol=1e-6) < 3:
+        y, x = points[held[own, 0]][..., 1].ravel(), points[held[own, -1]][..., 0].ravel()
+        rows = np.vstack(
+            [np.outer(y, [0, 0, -1]) + np.eye(3)[0], np.outer(x, [0, 0, 1]) + np.eye(3)[1]]
+        )
+        if len(rows) < 3 or np.linalg.matrix_rank(rows, tol=1e-6) < 3:
             place = ", ".join(f"{x:.2f}" for x in mesh.centres[part == label][0])
             raise BadKey(
                 "supports" if active.all() else phase.key,

@@ -68,6 +68,13 @@ class SafetyRun:
     def iterations(self) -> int:
         return sum(system.iterations for system in self._systems)
 
+    def _use(self, system: System) -> None:
+        """Count its iterations, and free the factors that it does not share: memory is dear."""
+        for earlier in (*(old.stiffness for old in self._systems), self.setup.ground.stiffness):
+            if earlier is not None and earlier is not system.stiffness:
+                earlier.release()
+        self._systems.append(system)
+
     def _first_trial(self) -> Trial:
         """On the phases' own mesh, or if that has lifts, on one without their thin elements."""
         setup, ground = self.setup, self.setup.ground
@@ -154,7 +161,7 @@ class SafetyRun:
         stage = self.phase.stage
         held = self.phase.restriction.held(ground, ground.active(stage))
         system = ground.system(stage, ground.loading(stage).force, held)
-        self._systems.append(system)
+        self._use(system)
         rules = Rules(system, self.phase.safety.max_msf, self._tell_step)
         return Trial(ground, system, rules, _start(system, state))
 
@@ -170,7 +177,7 @@ class SafetyRun:
             if state is None:
                 break
             system = ground.system(phase.stage, ground.loading(phase.stage).force)
-            self._systems.append(system)
+            self._use(system)
             if phase.type == "k0":
                 state = replace(at_rest(ground, phase.stage), msf=msf)
             # What interpolation leaves out of balance is no measure of the load.

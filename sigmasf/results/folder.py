@@ -63,6 +63,19 @@ def require_usable(path: Path) -> dict[str, Any] | None:
     return summary
 
 
+def _indented(value: Any, margin: str) -> str:
+    """JSON with a row for each key. What holds no further table stays on its row."""
+    inner = margin + " "
+    if isinstance(value, dict) and any(isinstance(item, dict | list) for item in value.values()):
+        rows = (
+            f"{inner}{json.dumps(key)}: {_indented(item, inner)}" for key, item in value.items()
+        )
+        return f"{{{','.join(rows)}{margin}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return f"[{','.join(inner + _indented(item, inner) for item in value)}{margin}]"
+    return json.dumps(value, allow_nan=False)
+
+
 class Folder:
     """The folder of one model. summary.json is written last and lists only what is whole."""
 
@@ -102,9 +115,7 @@ class Folder:
         return Results(self.path, self.summary)
 
     def save(self) -> None:
-        text = json.dumps(self.summary, indent=1, allow_nan=False)
-        # Keep each point of a line on one row.
-        text = re.sub(r"\[\n\s+([-\d.e]+),\n\s+([-\d.e]+)\n\s+\]", r"[\1, \2]", text)
+        text = _indented(self.summary, "\n")
         with replacing(self.path / SUMMARY) as partial:
             partial.write_text(text + "\n", encoding="utf-8")
 
