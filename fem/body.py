@@ -32,23 +32,23 @@ class Body:
         self.free[cells] = True
         self.free &= ~fixed
         self.size = int(self.free.sum())
-        self._equation = np.empty(mesh.nodes.shape, dtype=np.int64)
+        self.equation = np.empty(mesh.nodes.shape, dtype=np.int64)
         in_order = self.free[order]
         counted = np.cumsum(in_order).reshape(in_order.shape) - 1
-        self._equation[order] = np.where(in_order, counted, self.size)
-        self.equations = self._equation[cells]
+        self.equation[order] = np.where(in_order, counted, self.size)
+        self.equations = self.equation[cells]
         self.gradients = shape_gradients(mesh.corners[active])
         self.weights = mesh.volumes[active] / (mesh.dim + 1)
 
     def to_unknowns(self, nodal: Floats) -> Floats:
         """The entries of a (node, direction) array that are not supported."""
         values = np.empty(self.size)
-        values[self._equation[self.free]] = nodal[self.free]
+        values[self.equation[self.free]] = nodal[self.free]
         return values
 
     def to_nodes(self, values: Floats) -> Floats:
         """A (node, direction) array with zeros at supports and inactive nodes."""
-        return np.append(values, 0.0)[self._equation]
+        return np.append(values, 0.0)[self.equation]
 
     def respond(self, soil: Floats, old: Floats, step: Floats, msf: float, flow: Flow) -> Response:
         """Stresses and forces after `step` from the stresses `old`, which are left untouched."""

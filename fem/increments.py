@@ -57,7 +57,7 @@ class Incremental:
     def apply(self, load: Floats, limit: float, least_steps: int) -> tuple[Response, Floats] | None:
         """Add the last part `load` of the system's force. Returns the response and the movement."""
         system, full, first = self.system, self.system.force, self.stress
-        moved, rate = np.zeros(system.body.size), system.stiffness.solve(load)
+        moved, rate = np.zeros(system.body.size), system.stiffness.solve(load, exactly=False)
         if self.water is not None:
             rate = np.zeros(system.body.size + self.water.free.sum())
         stress_rate: Floats | None = None

@@ -43,10 +43,10 @@ def loading(mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores | None
             pressure = at_corners(np.maximum(at_gauss_points(pressure), 0.0))
     force = np.zeros(mesh.nodes.shape)
 
-    gravity = np.zeros(mesh.dim)
-    gravity[0], gravity[-1] = stage.kh, stage.kv - 1
+    gravity = np.zeros(mesh.centres.shape)
+    gravity[:, 0], gravity[:, -1] = stage.kh_at(mesh.centres[:, -1]), stage.kv - 1
     shares = shape_values(gauss_points(mesh.dim)).mean(axis=0)
-    np.add.at(force, mesh.cells, np.einsum("e,n,i->eni", gamma * mesh.volumes, shares, gravity))
+    np.add.at(force, mesh.cells, np.einsum("e,n,ei->eni", gamma * mesh.volumes, shares, gravity))
 
     if pressure.any():
         weighted = at_gauss_points(pressure) * (mesh.volumes / (mesh.dim + 1))[:, None]

@@ -1,11 +1,12 @@
 """A whole phase of a structure's life: its seepage, then the soil's answer to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fem.construction import Construction, at_rest, construct
+from fem.creep import creep
 from fem.ground import Ground, State
 from fem.seepage import FlowField, solve_seepage
 from fem.stage import Stage
@@ -19,6 +20,7 @@ class Outcome:
     built: Construction
     flow: FlowField | None = None
     flow_failed: bool = False
+    crept: Sequence[tuple[float, Floats]] = ()  # the years, and the movement by creep until then
 
 
 def run_phase(
@@ -52,6 +54,12 @@ def run_phase(
                 )
             return Outcome(replace(built, iterations=iterations), flow)
         state, error = built.state, error + built.state.error / parts
+    if kind == "creep":
+        history: list[tuple[float, Floats]] = []
+        built = creep(ground, replace(state, error=error), stage, report, history)
+        return Outcome(
+            replace(built, iterations=iterations + built.iterations), flow, crept=history
+        )
     if stage.filling:
         state = replace(state, displacement=_from_placement(ground, stage, state.displacement))
     return Outcome(Construction("converged", replace(state, error=error), iterations), flow)

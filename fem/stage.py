@@ -53,6 +53,13 @@ class Seepage:
         )
 
 
+@dataclass(eq=False)
+class Amplification:
+    """The factor on kh against the elevation. Phases are planned before their modes give it."""
+
+    profile: tuple[Floats, Floats] | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
     """The zones that are present, the water in and on them, and the loads."""
@@ -64,6 +71,8 @@ class Stage:
     loads: tuple[SurfaceLoad, ...] = ()
     kh: float = 0.0  # fractions of the soil's weight, towards +x and upwards
     kv: float = 0.0
+    amplification: Amplification | None = None
+    creep: tuple[float, float] | None = None  # the years of creep at its start and its end
     least_steps: int = 1  # in which time passes, or soil of changing stiffness takes the load
     seepage: Seepage | None = None  # gives the pore pressure of the zones that are `seeping`
     seeping: tuple[int, ...] = ()
@@ -72,6 +81,11 @@ class Stage:
     water_gamma: float = 9.81
     filling: tuple[int, ...] = ()  # zones that stand only up to the top of the `lift`
     lift: tuple[float, float] = (-np.inf, np.inf)  # its bottom and top
+
+    def kh_at(self, elevation: Floats) -> Floats:
+        """Until the modes are known, as when a model is only checked, it is uniform."""
+        profile = self.amplification.profile if self.amplification else None
+        return np.asarray(self.kh * np.interp(elevation, *(profile or ([0.0], [1.0]))))
 
     def cells(self, mesh: Mesh) -> Flags:
         """Which cells are present."""

@@ -24,8 +24,8 @@ class Stiffness:
         self.body, self.soil = body, soil
         self._factorised, self._solves = False, 0
 
-    def solve(self, load: Floats, exactly: bool = False) -> Floats:
-        """K⁻¹ load, with the elastic K: well enough for an iteration, unless `exactly`."""
+    def solve(self, load: Floats, exactly: bool = True) -> Floats:
+        """K⁻¹ load, with the elastic K: `exactly`, or else well enough for an iteration."""
         if not (self._factorised or self._elastic_factor.factorise(self._assemble(self._moduli()))):
             raise ArithmeticError(
                 "the stiffness matrix is singular. Look for stiffnesses that differ by a factor "

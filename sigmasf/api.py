@@ -45,10 +45,12 @@ def new(kind: str, path: PathLike | None = None) -> Path:
 def check(model: ModelSource, picture: PathLike | None = None) -> dict[str, Any]:
     """Check and mesh a model without solving it, and draw it into a PNG file if one is named."""
     with _model(model) as source:
+        from sigmasf.analysis.measured import measurements
         from sigmasf.analysis.overview import first_mesh, geometry, overview
         from sigmasf.analysis.setup import Setup
 
         setup = Setup.of(source)
+        measurements(setup)
         if picture is not None:
             from sigmasf.view.pictures import draw_model
 
@@ -63,11 +65,14 @@ def run(
     progress: Callable[[Progress], None] | None = None,
     pictures: bool = True,
     fresh: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Results:
     """Solve a model into the folder `out`, by default MODEL-results beside its file.
 
     Phases that the folder already holds for the same model are kept, unless `fresh`. A phase
-    that does not converge raises nothing: its status says so.
+    that does not converge raises nothing: its status says so. Safety phases are shared among
+    `jobs` processes, or the workers of a Dask `scheduler`, if either is given.
     """
     report = progress or (lambda _: None)
     with _model(model) as source:
@@ -82,6 +87,7 @@ def run(
             check_surfaces,
             refuse_slices_only,
         )
+        from sigmasf.analysis.measured import measurements
         from sigmasf.analysis.overview import geometry
         from sigmasf.analysis.runner import conclude, solve_phases
         from sigmasf.analysis.setup import Setup
@@ -89,6 +95,7 @@ def run(
         refuse_slices_only(source.model)
         setup = Setup.of(source)
         check_surfaces(setup)
+        measurements(setup)  # a fault in the table shows now, not after the long phases
         folder = Folder(path, source, fresh=fresh)
         folder.summary |= {"geometry": geometry(setup), "warnings": list(setup.warnings)}
         folder.summary |= {
@@ -98,7 +105,13 @@ def run(
         }
         if not any(cache_folder().rglob("*update_cells*.nbc")):
             report(Progress("", "compiling the solver, on the first run only"))
-        solve_phases(setup, folder, report)
+        if scheduler is None and jobs in (None, 1):
+            solve_phases(setup, folder, report)
+        else:
+            from sigmasf.analysis.shared_out import solve_shared
+            from sigmasf.workers import Workers
+
+            solve_shared(source, setup, folder, report, Workers(jobs, scheduler))
         first = not any(cache_folder("lem").rglob("*improve_line*.nbc")) and bool(
             source.model.zones
         )

@@ -16,6 +16,7 @@ from sigmasf.results.digest import derived_lines, run_lines
 from sigmasf.results.lem_digest import lem_lines
 from sigmasf.results.reader import Results, open_results
 from sigmasf.soil.cli import soil_commands
+from sigmasf.studies.cli import Jobs, Model, Scheduler, design, sweep
 from sigmasf.version import __version__
 
 app = typer.Typer(
@@ -26,7 +27,6 @@ app = typer.Typer(
 )
 app.add_typer(soil_commands, name="soil")
 
-Model = Annotated[Path, typer.Argument(help="The model file (TOML).", metavar="MODEL")]
 Folder = Annotated[Path, typer.Argument(help="A results folder.", metavar="DIR")]
 Language = Annotated[str, typer.Option(help="en or vi.")]
 Out = Annotated[
@@ -91,10 +91,20 @@ def run(
     out: Out = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Solve finished phases again.")] = False,
     pictures: Annotated[bool, typer.Option(help="Draw the pictures.")] = True,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Solve a model's phases and find its factor of safety."""
     with live_progress() as progress:
-        results = api.run(model, out, progress=progress, pictures=pictures, fresh=fresh)
+        results = api.run(
+            model,
+            out,
+            progress=progress,
+            pictures=pictures,
+            fresh=fresh,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
     for line in run_lines(results):
         say(line)
     say(f"Results: {results.folder}")
@@ -196,6 +206,10 @@ def schema(
     say(f"Wrote {file}. Make this the first line of a model: #:schema {file.as_posix()}")
 
 
+app.command()(sweep)
+app.command()(design)
+
+
 def _opened(folder: Path) -> Results:
     refuse_hidden_packages()
     return open_results(folder)
@@ -210,7 +224,7 @@ def guarded(command: Callable[[], object]) -> None:
         sys.exit(2 if isinstance(error, InputError) else 3)
     except SystemExit as exit_:
         if exit_.code == 130:  # typer's answer to Ctrl-C
-            say("Interrupted. Finished phases are saved; run again to go on.", sys.stderr)
+            say("Interrupted. Finished phases and cases are saved; run again to go on.", sys.stderr)
         raise
 
 

@@ -16,6 +16,7 @@ from sigmasf.console import say
 from validation import (
     consolidation,
     dams,
+    dossier,
     invariance,
     mechanisms,
     seepage,
@@ -37,6 +38,7 @@ SUITES = {
     "consolidation": consolidation.CONSOLIDATION,
     "dams": dams.DAMS,
     "slices": slices.SLICES,
+    "dossier": dossier.DOSSIER,
 }
 _MARK = "<!-- Written by sigmasf-validate. -->"
 

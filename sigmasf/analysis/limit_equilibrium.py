@@ -113,8 +113,12 @@ def add_limit_equilibrium(setup: Setup, folder: Folder, beside_elements: bool) -
         folder.summary["warnings"].append(notice("no-wedge", text))
 
 
+def _needs_modes(phase: PlannedPhase) -> bool:
+    return bool(phase.stage.kh and phase.stage.amplification)
+
+
 def _wants_stresses(model: Model, phase: PlannedPhase) -> bool:
-    return needs_fields(phase) or bool(surfaces_of(model, phase))
+    return needs_fields(phase) or _needs_modes(phase) or bool(surfaces_of(model, phase))
 
 
 def _add_studies(model: Model, site: Site, phases: list[PlannedPhase], folder: Folder) -> None:
@@ -128,7 +132,7 @@ def _add_studies(model: Model, site: Site, phases: list[PlannedPhase], folder: F
         fields = None
         if _wants_stresses(model, phase) and "fields" in parent["files"]:
             fields = Sampler(folder.results, parent)
-        if needs_fields(phase) and fields is None:
+        if (needs_fields(phase) or _needs_modes(phase)) and fields is None:
             text = (
                 f"Phase '{phase.name}' has no limit equilibrium, "
                 "as its pore pressure was not found."

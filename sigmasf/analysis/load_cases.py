@@ -88,6 +88,8 @@ class Cases:
         self._case("excess pressure", filled, "special")
         steady = self._phase("normal level", filled, "plastic")
         self._case("steady seepage", steady, "basic", "downstream")
+        if table.years is not None:
+            self._phase("operation", steady, "creep", years=table.years)
         low = self._phase("lowest level", steady, "plastic", reservoir=lowest)
         self._case("lowest level", low, "basic", "upstream")
         falling = {"reservoir": table.lowest_level, "rate": table.drawdown_rate}

@@ -7,6 +7,7 @@ import numpy as np
 from fem.stage import Stage
 from mesh.water import WaterLine
 from sigmasf.analysis.load_cases import Cases, dam_phases
+from sigmasf.analysis.plan_dossier import amplification_of, creep_of
 from sigmasf.analysis.plan_safety import SAFETY_KEYS, safety_phases
 from sigmasf.analysis.plan_water import WaterPlan
 from sigmasf.analysis.planned import PlannedPhase
@@ -42,12 +43,15 @@ def plan_phases(model: Model, site: Site) -> tuple[list[PlannedPhase], list[str]
     if model.dam is not None and model.phases:
         refuse_keys(model.dam, "dam", ["lifts", "days"], "beside [[phases]], which have their own")
     water, planned = WaterPlan.of(model, site, tables), list[PlannedPhase]()
+    shape = amplification_of(model)
     for key, table in zip(keys, tables, strict=True):
         parent = _parent(key, table, planned)
         if table.type != "safety":
             refuse_keys(table, key, [*SAFETY_KEYS, "required"], "outside a safety phase")
             off = parent.off if parent else _off_at_first(tables)
-            planned += _lifts(model, site, table, _phase(model, water, key, table, parent, off))
+            whole = _phase(model, water, key, table, parent, off)
+            stage = replace(whole.stage, amplification=shape, creep=creep_of(site, table, whole))
+            planned += _lifts(model, site, table, replace(whole, stage=stage))
             continue
         if parent is None or parent.type == "seepage":
             raise BadKey(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from fem.restriction import Restriction
 from fem.stage import Stage
+from materials.creep import YEAR
 from sigmasf.analysis.load_cases import Requirement
 from sigmasf.model.schema import SafetyOptions
 
@@ -26,7 +27,15 @@ class PlannedPhase:
     @property
     def day(self) -> float:
         """The time at its end."""
-        return sum(phase.stage.days for phase in (*self.ancestors, self) if phase.type != "safety")
+        own = [phase for phase in (*self.ancestors, self) if phase.type != "safety"]
+        return sum(phase.stage.days for phase in own) + self.years * YEAR
+
+    @property
+    def years(self) -> float:
+        """Of creep, at its end."""
+        return max(
+            (p.stage.creep[1] for p in (*self.ancestors, self) if p.stage.creep), default=0.0
+        )
 
     @property
     def ancestors(self) -> list["PlannedPhase"]:

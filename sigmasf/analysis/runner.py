@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,11 @@ from fem.construction import advanced
 from fem.ground import Ground, State
 from fem.mechanism import find_mechanism
 from fem.phase import run_phase
+from sigmasf.analysis.crest import camber, creep_history, crest_node
 from sigmasf.analysis.findings import safety_entry
 from sigmasf.analysis.load_cases import economy
+from sigmasf.analysis.measured import compared, measurements
+from sigmasf.analysis.plan_dossier import adopt
 from sigmasf.analysis.planned import PlannedPhase
 from sigmasf.analysis.readings import flow_readings, stress_readings
 from sigmasf.analysis.safety_phase import SafetyRun
@@ -23,6 +27,7 @@ from sigmasf.progress import Progress
 from sigmasf.results.digest import load_case_table
 from sigmasf.results.fields import PhaseFiles, collection, load_state
 from sigmasf.results.folder import Folder
+from sigmasf.results.life import Life
 from sigmasf.results.probe import Probe, probe_table
 
 Entry = dict[str, Any]
@@ -46,6 +51,8 @@ def solve_phases(
     # Threads that BLAS keeps spinning would starve those of the kernels.
     with threadpool_limits(1, user_api="blas"):
         for phase in setup.phases if phases is None else phases:
+            if setup.vibrating is not None and folder.holds(setup.vibrating.name):
+                adopt(setup.phases, folder.entry(setup.vibrating.name))
             if folder.holds(phase.name):
                 report(Progress(phase.name, "kept from the last run"))
                 continue
@@ -68,7 +75,7 @@ def solve_phases(
 
 
 def conclude(setup: Setup, folder: Folder) -> None:
-    """What is drawn from all phases together: the index for ParaView, and the tables."""
+    """What is drawn from all phases together: tables, hand checks, and the index for ParaView."""
     results = folder.results
     tables = {"phases.pvd": collection(results)}
     if gauges := setup.model.gauges:
@@ -76,6 +83,18 @@ def conclude(setup: Setup, folder: Folder) -> None:
     if any("load_case" in phase for phase in results.summary["phases"]):
         tables["load-cases.csv"] = load_case_table(results)
     folder.replace_texts(tables)
+    life = Life(results)
+    added: Entry = {"camber": camber(life), "hand_checks": [], "measured": None}
+    added["vibration"] = next((p["vibration"] for p in life.built if "vibration" in p), None)
+    if setup.model.dam is not None:
+        from sigmasf.analysis.hand_checks import hand_checks
+
+        added["hand_checks"] = hand_checks(setup, life)
+    if (table := measurements(setup)) is not None:
+        added["measured"] = compared(setup, life, *table)
+        name = Path(getattr(setup.model.measured, "file", "")).name
+        folder.summary["warnings"] += [notice("table-note", f"{name}: {t}") for t in table[0].notes]
+    folder.summary |= added
     if setup.model.load_cases is not None:
         texts = economy(setup.model.load_cases, results.summary["phases"])
         folder.summary["warnings"] += [notice("uneconomic", text) for text in texts]
@@ -142,6 +161,18 @@ def _construction(
     if built.status == "converged":
         if phase.type == "seepage":
             return entry
+        crest = crest_node(ground.mesh, ground.active(phase.stage), setup.site.section_y)
+        entry["crest_settlement"] = float(
+            (start.displacement - built.state.displacement)[crest, -1]
+        )
+        entry |= {"creep": creep_history(outcome.crept, crest)} if outcome.crept else {}
+        if phase is setup.vibrating:
+            report(Progress(phase.name, "natural modes"))
+            from sigmasf.analysis.shaking import vibration_entry
+
+            entry["vibration"], modes, doubts = vibration_entry(setup, phase, built.state)
+            files.write_modes(ground, modes.shapes)
+            warnings += doubts
         if built.state.error > STRAIN_ERROR:
             text = (
                 f"Its strains may be {built.state.error:.0%} off those of the Duncan-Chang law: "

@@ -51,7 +51,8 @@ class SafetyRun:
         self._parent = parent
         self._adapt = setup.model.mesh.adapt if setup.site.remeshes else 0
         self._replays = setup.ground.frozen(parent) is setup.ground and not any(
-            earlier.lift or earlier.stage.drainage != "drained" for earlier in phase.ancestors
+            earlier.lift or earlier.stage.creep or earlier.stage.drainage != "drained"
+            for earlier in phase.ancestors
         )
         self._meshes: list[tuple[Ground, Start, Path]] = []  # with their associated paths
         self._systems: list[System] = []

@@ -8,6 +8,7 @@ from mesh.simplex import Mesh
 from sigmasf.analysis.limits import require_room
 from sigmasf.analysis.mesh_checks import check_gauges, check_loads, check_restriction, check_support
 from sigmasf.analysis.plan import plan_phases
+from sigmasf.analysis.plan_dossier import vibrating
 from sigmasf.analysis.planned import PlannedPhase
 from sigmasf.analysis.refinement import cells_in_pass, most_passes
 from sigmasf.analysis.section_site import SectionSite
@@ -32,6 +33,7 @@ class Setup:
     ground: Ground  # on the first mesh
     warnings: list[Notice]
     core: tuple[int, ...]  # zones
+    vibrating: PlannedPhase | None
 
     @classmethod
     def of(cls, source: ModelFile) -> "Setup":
@@ -64,7 +66,7 @@ class Setup:
             notice("load-cases", text) for text in notes
         ]
         core = site.zones_named("core", model.core or ["core"], needed=bool(model.core))
-        return cls(model, site, phases, ground, warnings, core)
+        return cls(model, site, phases, ground, warnings, core, vibrating(model, site, phases))
 
 
 def _site(model: Model) -> Site:
@@ -106,7 +108,8 @@ def _idle_input(
                     f"The last layer is continued from {bottom:g} m to the base at {base:g} m."
                 )
     if ground.is_linear and any(
-        t.steps > 1 and not (t.days or t.rate or t.type == "undrained") for t in model.phases
+        t.steps > 1 and not (t.days or t.rate or t.years or t.type == "undrained")
+        for t in model.phases
     ):
         texts.append("A phase's steps have no effect: no soil changes its stiffness.")
     stages = [phase.stage for phase in phases]
@@ -118,6 +121,14 @@ def _idle_input(
             f"materials.{name}: k, B and the like have no effect without seepage or held water."
             for name in wet
         ]
+    core = model.dam.core.material if model.dam and model.dam.core else None
+    for name, material in model.materials.items():
+        if material.creep_theta and not any(stage.creep for stage in stages):
+            texts.append(f"materials.{name}.creep_theta has no effect without years of creep.")
+        if (material.vs or material.G0) and model.vibration is None:
+            texts.append(f"materials.{name}: vs and G0 have no effect without [vibration].")
+        if material.void_ratio and name != core:
+            texts.append(f"materials.{name}.void_ratio is used only for the core of a [dam].")
     if not site.remeshes and any(stage.filling for stage in stages):
         texts.append(
             "A mesh from a file cannot follow the lifts: "

@@ -78,7 +78,7 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
         weight=weight,
         pore_pressure=pressure if soil.ru is None else soil.ru * weight,
         submerged=ponded > 0.1 and soil.ru is None,
-        kh=stage.kh * math.copysign(1, mechanism.direction[0]),
+        kh=float(stage.kh_at(point[-1])) * math.copysign(1, mechanism.direction[0]),
         kv=stage.kv,
     )
     return None if fs is None else SkinSlide(angle, fs)

@@ -68,7 +68,7 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
         if seepage is None
         else [h for h in (*seepage.levels, *(h for _, h in seepage.heads)) if h is not None],
         smooth=needs_fields(phase) or model.water.points is not None,
-        kh=stage.kh,
+        kh=stage.kh_at if stage.kh and stage.amplification else stage.kh,
         kv=stage.kv,
         crack=model.lem.crack_depth,
         crack_water=model.lem.crack_water,

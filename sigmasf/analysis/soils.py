@@ -66,7 +66,7 @@ class Soils:
                 **material.model_dump(include=set(Hyperbola.__annotations__), exclude_none=True)
             )
             values["E"] = hyperbola.K * PA
-        gamma = material.gamma or 0.0
+        gamma, theta, lam = material.gamma or 0.0, material.creep_theta, material.creep_lambda
         cut_off = material.tension_cutoff and material.model != "elastic"
         soil = Soil(
             gamma=gamma,
@@ -80,6 +80,9 @@ class Soils:
             phi_b=material.phi_b,
             max_suction=material.max_suction or math.inf,
             hyperbola=hyperbola,
+            creep=(theta, lam) if theta and lam else None,
+            vs=material.vs,
+            G0=material.G0,
             water=Hydraulic(
                 material.k,
                 material.k_vertical,

@@ -30,6 +30,15 @@ def attached(data: dict[str, Any]) -> dict[str, Path]:
     return found
 
 
+def moved(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A resolved model whose files are the copies in `folder`. It may come from another system."""
+
+    def copy(key: str, name: str) -> str:
+        return str(folder / copy_name(key, Path(name.replace("\\", "/"))))
+
+    return dict(_replaced(data, "", copy))
+
+
 def by_content(data: dict[str, Any]) -> dict[str, Any]:
     """A resolved model with a hash of each file in place of its path."""
     return dict(

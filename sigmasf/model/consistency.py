@@ -28,7 +28,7 @@ def check_materials(model: Model) -> None:
     if not model.materials:
         raise missing(("materials",))
     for name, material in model.materials.items():
-        _check_water(name, material)
+        _check_pairs(name, material)
         if not model.flow_only:
             _check_material(name, material)
 
@@ -104,10 +104,13 @@ def _check_material(name: str, material: Material) -> None:
         refuse_keys(material, place, ["c_level"], "without c_gradient")
 
 
-def _check_water(name: str, material: Material) -> None:
-    for key, needed in (("k_vertical", "k"), ("vg_alpha", "vg_n"), ("vg_n", "vg_alpha")):
+def _check_pairs(name: str, material: Material) -> None:
+    pairs = [("vg_alpha", "vg_n"), ("creep_theta", "creep_lambda"), ("void_ratio", "saturation")]
+    for key, needed in (("k_vertical", "k"), *pairs, *(pair[::-1] for pair in pairs)):
         if getattr(material, key) is not None and getattr(material, needed) is None:
             raise missing(("materials", name, needed))
+    if material.vs is not None:
+        refuse_keys(material, f"materials.{name}", ["G0"], "beside vs")
     if material.free_draining:
         refuse_keys(material, f"materials.{name}", ["B"], "for free-draining soil")
 

@@ -24,7 +24,7 @@ from sigmasf.notice import Notice
 from sigmasf.text import unicode_encoding
 
 MAX_BYTES = 5_000_000
-_NOTES = ("gauges", "report")
+_NOTES = ("gauges", "measured", "report")
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ class ModelFile:
 
     @property
     def digest(self) -> str:
-        """A hash of all that can change a result. Gauges and notes for the report cannot."""
-        data = {key: item for key, item in by_content(self.data).items() if key not in _NOTES}
+        """A hash of all that can change a result. Gauges, measurements and notes cannot."""
+        data = by_content({key: item for key, item in self.data.items() if key not in _NOTES})
         data["materials"] = {
             name: {**table, "source": None} for name, table in data.get("materials", {}).items()
         }

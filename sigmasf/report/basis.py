@@ -6,7 +6,8 @@ from sigmasf.language import mark, number, retold, tr
 from sigmasf.model.schema import Material
 from sigmasf.report import figures
 from sigmasf.report.content import NOTHING, Cell, Document, figure_of
-from sigmasf.report.subject import Entry, Subject, is_last_lift
+from sigmasf.report.subject import Entry, Subject
+from sigmasf.results.life import is_last_lift
 from sigmasf.results.outcome import outcome
 
 _MODELS = {
@@ -21,6 +22,7 @@ _TYPES = {
     "undrained": mark("undrained"),
     "consolidation": mark("consolidation"),
     "seepage": mark("seepage only"),
+    "creep": mark("creep"),
     "safety": mark("strength reduction"),
 }
 # Every key of a material that holds a value, in the order of the table.
@@ -59,6 +61,12 @@ PARAMETERS = {
     "specific_yield": mark("Specific yield"),
     "B": mark("Skempton's B"),
     "free_draining": mark("Free-draining"),
+    "void_ratio": mark("Void ratio"),
+    "saturation": mark("Degree of saturation"),
+    "vs": mark("Shear-wave velocity (m/s)"),
+    "G0": mark("Small-strain modulus G0 (kPa)"),
+    "creep_theta": mark("Creep θ (kPa·year)"),
+    "creep_lambda": mark("Creep λ (kPa)"),
 }
 _OF_STRENGTH = ("psi", "tension_cutoff", "tensile_strength")
 _OF_WATER = ("specific_yield", "B", "free_draining")
@@ -114,7 +122,7 @@ def ground(document: Document, subject: Subject) -> None:
 def shown_phase(subject: Subject) -> Entry | None:
     """The phase whose mesh stands for the model."""
     with_fields = [p for p in subject.phases if "fields" in p["files"] and p["type"] != "safety"]
-    return subject.completed or (with_fields[-1] if with_fields else None)
+    return subject.life.completed or (with_fields[-1] if with_fields else None)
 
 
 def _dimensions(subject: Subject) -> Iterator[list[Cell | str]]:
@@ -238,7 +246,7 @@ def _phase_row(subject: Subject, phase: Entry) -> list[Cell | str]:
     kind, parent = tr(_TYPES[phase["type"]]), phase["start_from"]
     if "lift" in phase and is_last_lift(phase) and phase["status"] == "converged":
         kind = tr("{}, {} lifts", kind, phase["lift"][1])
-        parent = subject.lineage(phase)[-phase["lift"][1]]["start_from"]
+        parent = subject.life.lineage(phase)[-phase["lift"][1]]["start_from"]
     sound = phase["status"] == "converged" or (phase["type"] == "safety" and phase.get("stable"))
     return [
         subject.name(phase),

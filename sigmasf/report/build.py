@@ -10,7 +10,7 @@ from matplotlib import style
 
 from sigmasf.errors import InputError
 from sigmasf.language import language, speaking, tr
-from sigmasf.report import basis, caveats, deformation, stability, verdict
+from sigmasf.report import basis, caveats, deformation, dossier, stability, verdict
 from sigmasf.report.content import Document
 from sigmasf.report.figures import STYLE
 from sigmasf.report.subject import Subject
@@ -27,8 +27,12 @@ CHAPTERS = (
     deformation.stresses,
     deformation.consolidation,
     deformation.cracking,
+    dossier.creep,
+    dossier.measured,
+    dossier.vibration,
     stability.mechanisms,
     stability.limit_equilibrium,
+    dossier.hand_checks,
     caveats.caveats,
 )
 

@@ -61,6 +61,10 @@ def _assumptions(subject: Subject) -> Iterator[str]:
             "The earthquake is a pseudo-static force on drained soil. "
             "Liquefaction and hydrodynamic pressure are not modelled."
         )
+    if subject.summary.get("vibration"):
+        yield tr(
+            "The modes are linear: strong shaking would soften the soil and lengthen the periods."
+        )
     if subject.summary.get("derived"):
         yield tr(
             "Values from blow counts are estimates, with wide scatter. Tests should confirm them."

@@ -29,7 +29,9 @@ _PEAKS = {
 
 def seepage(document: Document, subject: Subject) -> None:
     flows = [p for p in subject.phases if "seepage" in p and "lift" not in p]
-    flows = [p for p in flows if not subject.is_shaken(p)] or flows  # the same flow again
+    flows = [
+        p for p in flows if not (subject.life.is_shaken(p) or "creep" in p)
+    ] or flows  # the same flow again
     if not (phases := [p for p in flows if p["seepage"]["inflow"] or p["seepage"]["outflow"]]):
         return
     document.chapter(tr("Seepage"))
@@ -56,7 +58,7 @@ def seepage(document: Document, subject: Subject) -> None:
         tr("Compare each with the gradient that the material allows: SigmaSF does not judge it."),
     )
     falling = [p for p in phases if not p["seepage"]["steady"] and p["seepage"]["stored"] < 0]
-    for phase in [subject.full if subject.full in phases else phases[-1], *falling[:1]]:
+    for phase in [subject.life.full if subject.life.full in phases else phases[-1], *falling[:1]]:
         assert phase is not None
         caption = tr("Total head and the phreatic line: {}", subject.name(phase))
         document.picture(caption, figures.contours(subject, phase, "head"))
@@ -74,7 +76,7 @@ def _flow_row(subject: Subject, phase: Entry) -> list[Cell | str]:
 
 
 def stresses(document: Document, subject: Subject) -> None:
-    if not subject.milestones:
+    if not subject.life.milestones:
         return
     document.chapter(tr("Stresses and displacements"))
     document.say(
@@ -86,10 +88,10 @@ def stresses(document: Document, subject: Subject) -> None:
         * subject.is_dam,
         tr("Stresses are means over an element, and are never averaged across two materials."),
         tr("A circle marks each peak of the section."),
-        tr("A dash-dotted line is the phreatic line.") * ("seepage" in subject.milestones[-1]),
+        tr("A dash-dotted line is the phreatic line.") * ("seepage" in subject.life.milestones[-1]),
     )
     if not subject.is_dam:
-        phase = subject.milestones[-1]
+        phase = subject.life.milestones[-1]
         _state(document, subject, phase, ("displacement", "stress_level"))
         return
     keys = ("settlement", "left", "right", "sigma1", "pore_pressure")
@@ -98,14 +100,14 @@ def stresses(document: Document, subject: Subject) -> None:
         [tr("Phase"), *(tr(_PEAKS[key][0]) for key in keys)],
         (
             [subject.name(p), *(figure_of(p["peaks"][k]["value"], _PEAKS[k][1]) for k in keys)]
-            for p in subject.milestones
+            for p in subject.life.milestones
         ),
         tr("Displacements under a pseudo-static earthquake force are not a prediction.")
-        * any(map(subject.is_shaken, subject.milestones)),
+        * any(map(subject.life.is_shaken, subject.life.milestones)),
     )
     for title, state in (
-        (tr("End of construction"), subject.completed),
-        (tr("Full reservoir"), subject.full),
+        (tr("End of construction"), subject.life.completed),
+        (tr("Full reservoir"), subject.life.full),
     ):
         document.section(title)
         if state is None:
@@ -160,9 +162,9 @@ def along(subject: Subject, phase: Entry, points: Floats, column: str) -> Floats
 
 
 def _profiles(document: Document, subject: Subject) -> None:
-    if subject.completed is None:
+    if subject.life.completed is None:
         return
-    states = [phase for phase in (subject.completed, subject.full) if phase is not None]
+    states = [phase for phase in (subject.life.completed, subject.life.full) if phase is not None]
     axis, height = (
         crest_x(subject, states[0]),
         float(np.ptp(subject.section(states[0]).nodes[:, 1])),
@@ -186,7 +188,7 @@ def _profiles(document: Document, subject: Subject) -> None:
 
 def _gauge_rows(subject: Subject) -> Iterator[list[Cell | str]]:
     for gauge in subject.model.gauges:
-        for phase in subject.milestones if gauge.at else []:
+        for phase in subject.life.milestones if gauge.at else []:
             row = values_at(subject.results, phase, np.array([gauge.at], dtype=float))[0]
             cells = (figure_of(row[i], form) for i, form in ((0, ".3f"), (1, ".3f"), (3, ".0f")))
             yield [gauge.name, subject.name(phase), *cells]
@@ -196,7 +198,9 @@ def consolidation(document: Document, subject: Subject) -> None:
     def excess(phase: Entry) -> float:
         return float(phase["peaks"]["excess_pore_pressure"]["value"])
 
-    if not (timed := [p for p in subject.built if p["type"] in ("consolidation", "undrained")]):
+    if not (
+        timed := [p for p in subject.life.built if p["type"] in ("consolidation", "undrained")]
+    ):
         return
     document.chapter(tr("Consolidation of the core") if subject.is_dam else tr("Consolidation"))
     worst = max(timed, key=excess)
@@ -208,10 +212,10 @@ def consolidation(document: Document, subject: Subject) -> None:
         )
     )  # fmt: skip
     # The history runs on for as long as each phase follows the last without draining at once.
-    history = subject.lineage(worst)
+    history = subject.life.lineage(worst)
     for phase in timed:
         history += [phase] if phase["start_from"] == history[-1]["name"] else []
-    history = [phase for phase in history if phase in subject.built]
+    history = [phase for phase in history if phase in subject.life.built]
     days, there = np.array([phase["day"] for phase in history]), np.array([place])
     lines = [
         (tr("largest anywhere"), days, np.array([excess(phase) for phase in history])),
@@ -231,10 +235,10 @@ def consolidation(document: Document, subject: Subject) -> None:
 
 
 def cracking(document: Document, subject: Subject) -> None:
-    if not (subject.is_dam and subject.milestones):
+    if not (subject.is_dam and subject.life.milestones):
         return
     document.chapter(tr("Arching, tension and hydraulic fracture"))
-    cored = [phase for phase in subject.milestones if "core" in phase]
+    cored = [phase for phase in subject.life.milestones if "core" in phase]
     if cored:
         document.say(
             tr(
@@ -270,7 +274,7 @@ def cracking(document: Document, subject: Subject) -> None:
                 *(cell for key in keys for cell in least(phase, key)),
                 figure_of(phase["peaks"]["tension_volume"], ",.0f"),
             ]
-            for phase in subject.milestones
+            for phase in subject.life.milestones
         ),
         tr("An elastic material carries any tension: it shows only where joints would open.")
         * any(material.model == "elastic" for material in subject.model.materials.values()),
@@ -287,7 +291,7 @@ def cracking(document: Document, subject: Subject) -> None:
             if key == "fracture_ratio":
                 caption += f". {tr('The mark is the least on the upstream face')}"
             document.picture(caption, figures.core(subject, phase, key))
-    phase = max(subject.milestones, key=lambda phase: phase["peaks"]["tension_volume"])
+    phase = max(subject.life.milestones, key=lambda phase: phase["peaks"]["tension_volume"])
     if subject.section(phase).on_cells["tension"].any():
         caption = tr("Tension zones: {}", subject.name(phase))
         document.picture(caption, figures.contours(subject, phase, "tension"))

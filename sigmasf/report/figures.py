@@ -92,16 +92,19 @@ def surfaces(subject: Subject, study: Entry) -> Figure:
 Series = tuple[str, Floats, Floats]  # its label, x and y
 
 
-def graphs(panels: list[tuple[str, list[Series]]], x: str, y: str, height: float = 2.8) -> Figure:
-    """Titled panels side by side, which share their axes and their legend."""
+def graphs(
+    panels: list[tuple[str, list[Series]]], x: str, y: str, height: float = 2.8, dotted: str = ""
+) -> Figure:
+    """Titled panels side by side, sharing axes and legend. The series `dotted` is points."""
     figure = new_figure(WIDTH, height)
     row = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
     styles: dict[str, int] = {}
     for axes, (title, lines) in zip(row, panels, strict=True):
         for label, across, up in lines:
             count = styles.setdefault(label, len(styles))
-            dashes = ("-", "--", "-.", ":")[count % 4]
-            axes.plot(across, up, c=SERIES[count % len(SERIES)], ls=dashes, lw=1.3, label=label)
+            style: dict[str, Any] = {"ls": ("-", "--", "-.", ":")[count % 4]}
+            style = {"ls": "", "marker": "o", "ms": 4} if label == dotted else style
+            axes.plot(across, up, c=SERIES[count % len(SERIES)], lw=1.3, label=label, **style)
         axes.set_title(title, size="medium")
         axes.set_xlabel(x)
         axes.grid(alpha=0.3)

@@ -34,6 +34,7 @@ _COMBINATIONS = {key: key for key in (mark("basic"), mark("special"), mark("cons
 _GRAVE = {
     "doubtful-value", "locking", "touches-boundary", "outside-bounds", "other-face",
     "refinement-failed", "direct-on-coarser-mesh", "not-converged", "strain-error",
+    "few-modes", "outside-spectrum",
 }  # fmt: skip
 
 
@@ -114,7 +115,7 @@ def _alerts(subject: Subject) -> Iterator[str]:
     for verdict, meaning in _MEANINGS.items():
         if chosen := [phase for phase in subject.safety if verdict_of(phase) == verdict]:
             yield tr(meaning, "; ".join(map(subject.name, chosen)))
-    if split := [p for p in subject.built if _has(p, {"hydraulic-fracture"})]:
+    if split := [p for p in subject.life.built if _has(p, {"hydraulic-fracture"})]:
         names = "; ".join(map(subject.name, split))
         yield tr("The reservoir can split the core (hydraulic fracture) in: {}.", names)
 
@@ -171,18 +172,28 @@ def _findings(subject: Subject) -> Iterator[str]:
     for text, value in others.items():
         if low := [phase for phase in passed if value(phase) < phase["load_case"]["required"]]:
             yield tr(text, "; ".join(map(subject.name, low)))
-    peaks = [(p["peaks"], subject.name(p)) for p in subject.milestones if not subject.is_shaken(p)]
+    peaks = [
+        (p["peaks"], subject.name(p))
+        for p in subject.life.milestones
+        if not subject.life.is_shaken(p)
+    ]
     if peaks and subject.is_dam:
         settled, name = max((own["settlement"]["value"], name) for own, name in peaks)
         yield tr("The largest settlement is {:.3f} m ({}).", settled, name)
         moved, name = max((own[s]["value"], name) for own, name in peaks for s in ("left", "right"))
         yield tr("The largest horizontal movement is {:.3f} m ({}).", moved, name)
-    if (flow := (subject.full or {}).get("seepage")) is not None:
+    if found := subject.summary.get("camber"):
+        yield tr(
+            "For {:.4g} years of creep the crest needs a camber of {:.3f} m.",
+            found["years"],
+            found["camber"],
+        )
+    if (flow := (subject.life.full or {}).get("seepage")) is not None:
         unit = "m³/s" if subject.solid else "m³/s/m"
         yield tr("The seepage at full reservoir is {:.3g} {}.", flow["outflow"], unit)
     margins = [
         (p["core"]["fracture_ratio"]["value"], subject.name(p))
-        for p in subject.built
+        for p in subject.life.built
         if "fracture_ratio" in p.get("core", {})
     ]
     if margins:

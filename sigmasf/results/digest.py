@@ -51,6 +51,7 @@ def run_lines(results: Results) -> Iterator[str]:
                 yield from _construction_lines(phase, summary["geometry"]["dimension"])
         else:
             yield f"{phase['name']}: {phase['status']}"
+    yield from _dossier_lines(summary)
     yield from lem_lines(summary, brief=True)
     yield from (f"Warning: {text}" for text in results.warnings)
     if rows := list(_load_case_rows(results)):
@@ -59,6 +60,22 @@ def run_lines(results: Results) -> Iterator[str]:
         yield from (
             "  ".join(map(str.ljust, row, widths)).rstrip() for row in (_CASE_HEADER, *rows)
         )
+
+
+def _dossier_lines(summary: dict[str, Any]) -> Iterator[str]:
+    if found := summary.get("vibration"):
+        main = sorted(zip(found["mass_shares"], found["periods"], strict=True))[:-4:-1]
+        periods = ", ".join(f"{period:.3f} s ({share:.0%})" for share, period in main)
+        yield f"Periods, with their share of the mass: {periods}"
+        if "amplification" in found:
+            use = "applied" if found["applied"] else "not applied"
+            yield f"  acceleration at the crest: {found['amplification'][-1]:.2f} × kh, {use}"
+    if found := summary.get("camber"):
+        yield f"Camber for {found['years']:g} years: {found['camber']:.3f} m"
+    for check in summary.get("hand_checks", []):
+        hand, fem = check["hand"], "none" if check["fem"] is None else f"{check['fem']:.3g}"
+        shown = " to ".join(f"{x:.3g}" for x in (hand if isinstance(hand, list) else [hand]))
+        yield f"By hand, {check['check']}: {shown}; by finite elements: {fem}"
 
 
 def load_case_table(results: Results) -> str:

@@ -66,6 +66,15 @@ class PhaseFiles:
         with self._writing("fields", f"{self.stem}.vtu") as path:
             write_vtu(path, grid)
 
+    def write_modes(self, ground: Ground, shapes: Floats) -> None:
+        mesh, active = ground.mesh, ground.active(self.stage)
+        on_nodes = {f"mode_{n}": in_space(shape) for n, shape in enumerate(shapes, 1)}
+        grid = Grid(
+            in_space(mesh.nodes), mesh.cells[active], on_nodes, {"zone": mesh.zone[active] + 1}
+        )
+        with self._writing("modes", f"modes/{self.stem}.vtu") as path:
+            write_vtu(path, grid)
+
     def write_surface(self, role: str, pieces: Floats) -> None:
         points, cells = np.unique(pieces.reshape(-1, pieces.shape[2]), axis=0, return_inverse=True)
         with self._writing(role, f"{role.replace('_', '-')}s/{self.stem}.vtu") as path:

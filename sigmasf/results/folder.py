@@ -47,6 +47,11 @@ def deliver(path: Path, content: bytes) -> None:
         ) from None
 
 
+def is_empty(folder: Path) -> bool:
+    names = (item.name.lower() for item in folder.iterdir())
+    return all(name in _LITTER or name.endswith(_PARTIAL) for name in names)
+
+
 def require_usable(path: Path) -> dict[str, Any] | None:
     """Refuse a folder that holds anything but results; return its summary if it has one."""
     if not path.exists():
@@ -54,8 +59,7 @@ def require_usable(path: Path) -> dict[str, Any] | None:
     if not path.is_dir():
         raise InputError(f"{path}: is a file. Give --out the name of a folder.")
     summary = read_summary(path)
-    names = [item.name.lower() for item in path.iterdir()]
-    if summary is None and any(not (name in _LITTER or name.endswith(_PARTIAL)) for name in names):
+    if summary is None and not is_empty(path):
         raise InputError(
             f"{path}: is not empty and is not a results folder, so it is left as it is. "
             "Give --out a new or empty folder."
@@ -126,7 +130,10 @@ class Folder:
         return self.results.phase(name)
 
     def add_phase(self, entry: dict[str, Any]) -> None:
+        """Phases stand in the model's order, in whatever order they end."""
         self.summary["phases"].append(entry)
+        if order := list(self.summary.get("geometry", {}).get("stages", [])):
+            self.summary["phases"].sort(key=lambda phase: order.index(phase["name"]))
         self.save()
 
     def replace_texts(self, texts: dict[str, str]) -> None:

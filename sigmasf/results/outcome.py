@@ -15,6 +15,7 @@ _OURS = (
     mark("lowest level"), mark("drawdown"), mark("flood level"), mark("flood drawdown"),
     mark("failed drains"), mark("flood with failed drains"), mark("flood"), mark("earthquake"),
     mark("shaken upstream"), mark("shaken downstream"), mark("upstream"), mark("downstream"),
+    mark("operation"),
 )  # fmt: skip
 
 

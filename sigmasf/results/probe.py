@@ -11,6 +11,7 @@ import numpy as np
 from fem.elements import at_corners
 from fem.measures import principal_stresses, strength_measures
 from fem.pores import head_weights
+from materials.creep import YEAR
 from mesh.locate import inside, locate
 from mesh.simplex import Floats, Ints, shape_values
 from mesh.slicing import mesh_of
@@ -18,6 +19,7 @@ from mesh.vtu import in_space, read_vtu
 from sigmasf.errors import InputError
 from sigmasf.model.messages import suggestion
 from sigmasf.model.schema import Gauge
+from sigmasf.results.life import Life
 from sigmasf.results.reader import Results
 from sigmasf.text import inert
 
@@ -177,3 +179,20 @@ def _rows(results: Results, probes: Sequence[Probe], only: str | None) -> Iterat
                         *(f"{x + 0.0:.5g}" for x in np.round(values, 7)),
                     ]
                     yield [inert(name), inert(phase["name"]), *numbers]
+
+
+def settlement_in_time(life: Life, points: Floats) -> tuple[Floats, Floats]:
+    """Days, and the settlement as (day, point), along a structure's history.
+
+    A phase of creep has fields at its end only, which are spread as its largest settlement grew.
+    """
+    days, settled = [0.0], [np.zeros(len(points))]
+    for phase in life.history:
+        start, end = settled[-1], np.nan_to_num(values_at(life.results, phase, points)[:, 0])
+        for step in phase.get("creep", [])[:-1]:
+            last = phase["creep"][-1]
+            days.append(phase["day"] - (last["years"] - step["years"]) * YEAR)
+            settled.append(start + (end - start) * step["largest"] / (last["largest"] or 1.0))
+        days.append(phase["day"])
+        settled.append(end)
+    return np.array(days), np.array(settled)

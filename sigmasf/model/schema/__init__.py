@@ -1,6 +1,6 @@
 """Every key of the model file. A description doubles as the mend in an error message."""
 
-from sigmasf.model.schema.dams import Dam, Drawing, Gauge, LoadCases, Seepage, Valley
+from sigmasf.model.schema.dams import Dam, Drawing, Gauge, LoadCases, Seepage, Valley, Vibration
 from sigmasf.model.schema.keys import Line, Table
 from sigmasf.model.schema.model import (
     FORMAT,
@@ -38,5 +38,6 @@ __all__ = [
     "Trench",
     "TrenchLog",
     "Valley",
+    "Vibration",
     "Zone",
 ]

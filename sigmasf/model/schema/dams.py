@@ -8,6 +8,7 @@ from sigmasf.model.schema.keys import (
     FACTOR,
     LEVEL,
     LINE,
+    YEARS,
     Coordinate,
     Line,
     Names,
@@ -88,6 +89,10 @@ class Dam(Table):
     lifts: int = key("the number of equal lifts, to 200", 10, ge=1, le=200)
     days: float | None = key("the days that the filling takes, above 0", None, gt=0, le=1e9)
 
+    base_friction: float | None = key(
+        "the coefficient of friction on its base, such as 0.6", None, gt=0, le=3
+    )
+
 
 class Drawing(Table):
     file: str = key('the path of a drawing, such as "dam.dxf"')
@@ -138,7 +143,26 @@ class LoadCases(Table):
     drawdown_rate: float = key("the fastest fall in m a day, above 0", ge=1e-9, le=1e9)
     filling_days: float = key("the days that the first filling takes", 365.0, gt=0, le=1e9)
     kh: float = key("the earthquake's share of g, such as 0.1", 0.0, ge=0, lt=2)
+    years: float | None = key(YEARS, None, gt=0, le=1000)
     required: Required = key("a [load_cases.required] table", Required.model_construct())
+
+
+class Vibration(Table):
+    phase: str | None = key("the name of the construction phase that vibrates", None)
+    modes: int = key("the number of modes, to 100", 12, ge=1, le=100)
+    motion: Literal["free", "shear"] = key("how the soil may move", "free")
+    added_mass: bool = key("true or false", True)
+    massless: Names = key('names of zones or materials, such as ["foundation"]', [])
+    spectrum: Line | None = key("[period in s, β] pairs, with the period rising", None)
+    m: float | None = key("the factor of working conditions, such as 1.3", None, gt=0, le=5)
+    least: float = key("the least amplification, from 0 to 5", 1.0, ge=0, le=5)
+    apply: bool = key("true or false", False)
+
+
+class Measured(Table):
+    file: str = key('the path of a table of settlements, such as "settlements.xlsx"')
+    sheet: str | None = key("the name of a worksheet in the file, in quotes", None)
+    phase: str | None = key("the name of the phase at whose end they were read", None)
 
 
 class Gauge(Table):

@@ -22,6 +22,7 @@ Support = Literal["fixed", "roller", "free"]
 LINE = "two or more points in m, such as [[0, 6], [32, 6]]"
 LOG = 'the path of a borehole log, such as "bh1.xlsx"'
 LEVEL = "the water's elevation in m"
+YEARS = "the years of creep, above 0"
 FACTOR = "the factor of safety that is required, from 1 to 10"
 
 

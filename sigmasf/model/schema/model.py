@@ -4,11 +4,21 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from sigmasf.model.schema.dams import Dam, Drawing, Gauge, LoadCases, Seepage, Valley
+from sigmasf.model.schema.dams import (
+    Dam,
+    Drawing,
+    Gauge,
+    LoadCases,
+    Measured,
+    Seepage,
+    Valley,
+    Vibration,
+)
 from sigmasf.model.schema.keys import (
     FACTOR,
     LEVEL,
     LINE,
+    YEARS,
     Coordinate,
     Force,
     Line,
@@ -131,9 +141,9 @@ class TitlePage(Table):
 
 class Phase(SafetyOptions):
     name: str = key("a name in quotes", min_length=1, max_length=100)
-    type: Literal["gravity", "k0", "plastic", "undrained", "consolidation", "seepage", "safety"] = (
-        key("the kind of phase")
-    )
+    type: Literal[
+        "gravity", "k0", "plastic", "undrained", "consolidation", "seepage", "creep", "safety"
+    ] = key("the kind of phase")
     start_from: str | None = key("the name of an earlier phase", None)
     activate: Names = key('names of zones or loads, or "seismic"', [])
     deactivate: Names = key('names of zones or loads, or "seismic"', [])
@@ -142,6 +152,7 @@ class Phase(SafetyOptions):
     steps: int = key("the least number of load steps, to 1000", 1, ge=1, le=1000)
     lifts: int | None = key("the number of equal lifts, to 200", None, ge=1, le=200)
     days: float | None = key("the duration in days, above 0", None, gt=0, le=1e9)
+    years: float | None = key(YEARS, None, gt=0, le=1000)
     reservoir: Coordinate | None = key(LEVEL, None)
     tailwater: Coordinate | None = key(LEVEL, None)
     rate: float | None = key(
@@ -165,6 +176,8 @@ class Model(Table):
     load_cases: LoadCases | None = key("a [load_cases] table", None)
     core: Names = key('the names of the zones or materials of the core, such as ["clay"]', [])
     gauges: list[Gauge] = key("[[gauges]] tables, with double brackets", [], max_length=500)
+    vibration: Vibration | None = key("a [vibration] table", None)
+    measured: Measured | None = key("a [measured] table", None)
     report: TitlePage = key("a [report] table", TitlePage.model_construct())
     lem: Lem = key("a [lem] table", Lem.model_construct())
     infinite_slope: InfiniteSlope | None = key("an [infinite_slope] table", None)

@@ -83,6 +83,18 @@ class Material(Table):
     specific_yield: float = key("the share of volume that can drain, to 0.6", 0.3, ge=1e-3, le=0.6)
     B: float = key("Skempton's B, from 0.01 to 1", 1.0, ge=0.01, le=1)
     free_draining: bool = key("true or false", False)
+    vs: float | None = key("the shear-wave velocity in m/s; or else G0", None, ge=10, le=1e4)
+    G0: float | None = key("the small-strain shear modulus in kPa", None, ge=100, le=1e10)
+    creep_theta: float | None = key(
+        "θ of the creep law in kPa·year, such as 210000", None, ge=100, le=1e12
+    )
+    creep_lambda: float | None = key(
+        "λ of the creep law in kPa, such as 68000", None, ge=1000, le=1e12
+    )
+    void_ratio: float | None = key("the void ratio as placed, for Hilf's check", None, gt=0, le=10)
+    saturation: float | None = key(
+        "the degree of saturation as placed, from 0.3 to 1", None, ge=0.3, le=1
+    )
     spt: Spt | None = key('a table such as spt = { N = 20, soil = "sand" }', None)
 
     @property

@@ -1,0 +1,110 @@
+"""Design questions: the value of one key at which the factor is just the required one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sigmasf.errors import CalculationError, InputError
+from sigmasf.model.schema import Model
+
+QUESTIONS = ("slurry-weight", "panel-length", "slurry-level", "kh")
+NEAR = 0.002  # of the required factor
+NARROW = 0.01  # of the first step
+TRIALS = 30
+
+
+@dataclass(frozen=True)
+class Question:
+    """The search begins at `start` with steps that double, and keeps within the two ends."""
+
+    key: str
+    start: float
+    step: float
+    safest: float
+    riskiest: float
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`value` is the riskiest that was shown to reach the factor; None if none does."""
+
+    value: float | None
+    factor: float
+    beyond: float | None  # the nearest that was shown not to; None if all do
+
+
+def question_of(name: str, model: Model, between: tuple[float, float] | None) -> Question:
+    """One of QUESTIONS, or any key with the two ends to look between."""
+    question, trench = None, model.trench
+    if name == "kh":
+        if not (model.seismic and model.seismic.kh):
+            raise InputError(
+                "kh: needs a direction. Give [seismic] any kh that points down the slope."
+            )
+        kh = model.seismic.kh
+        question = Question("seismic.kh", kh, 0.05, 0.0, math.copysign(1.0, kh))
+    elif name in QUESTIONS and trench is None:
+        raise InputError(f"{name}: is a question about a [trench]. Give a key and --between.")
+    elif trench is not None:
+        length = trench.length or trench.depth
+        question = {
+            "slurry-weight": Question("trench.slurry_gamma", trench.slurry_gamma, 0.4, 15, 10),
+            "panel-length": Question("trench.length", length, length / 3, 1, 10 * trench.depth),
+            "slurry-level": Question(
+                "trench.slurry_depth", trench.slurry_depth, 0.3, 0, 0.9 * trench.depth
+            ),
+        }.get(name)
+    if between is None and question is None:
+        raise InputError(
+            f"{name}: give --between A B with a key, or ask one of: {', '.join(QUESTIONS)}."
+        )
+    if between is None:
+        assert question is not None
+        return question
+    if between[0] == between[1] or not all(map(math.isfinite, between)):
+        raise InputError("--between: give two different numbers.")
+    return Question(
+        question.key if question else name, math.nan, abs(between[1] - between[0]), *between
+    )
+
+
+def answer(question: Question, required: float, factor_at: Callable[[float], float]) -> Answer:
+    """Bracket the required factor, and close in on it by false position, from the safe side."""
+    known: dict[float, float] = {}
+
+    def reaches(value: float) -> bool:
+        if len(known) == TRIALS:
+            raise CalculationError(f"{question.key}: no answer in {TRIALS} trials. Try a sweep.")
+        known[value] = known[value] if value in known else factor_at(value)
+        return known[value] >= required
+
+    safest, riskiest = question.safest, question.riskiest
+    low, high = sorted((safest, riskiest))
+    value, step = min(max(question.start, low), high), question.step
+    if math.isnan(question.start):  # the ends were given in any order
+        reaches(low), reaches(high)
+        safest, riskiest = sorted((low, high), key=lambda end: -known[end])
+        value = safest
+    holds = reaches(value)
+    end = riskiest if holds else safest
+    while True:
+        if value == end:
+            return Answer(value, known[value], None) if holds else Answer(None, known[value], value)
+        last, value = value, _rounded(value + math.copysign(step, end - value))
+        value, step = min(max(value, low), high), 2 * step
+        if reaches(value) != holds:
+            break
+    good, bad = (last, value) if holds else (value, last)
+    while known[good] > (1 + NEAR) * required and abs(good - bad) > NARROW * question.step:
+        # 1/F is nearly linear where F itself runs to infinity.
+        aim, near, far = 1 / ((1 + NEAR / 2) * required), 1 / known[good], 1 / max(known[bad], 1e-3)
+        value = _rounded(good + min(max((aim - near) / (far - near), 0.05), 0.95) * (bad - good))
+        if value in known:
+            break
+        good, bad = (value, bad) if reaches(value) else (good, value)
+    return Answer(good, known[good], bad)
+
+
+def _rounded(value: float) -> float:
+    """So that the value that is printed is the one that was solved."""
+    return float(f"{value:.5g}")
