@@ -27,7 +27,7 @@ SPLINES = 20  # over the height, for motion that is held to shear
 class Modes:
     periods: Floats  # s, the longest first
     shapes: Floats  # (mode, node, direction), times the participation factor: η is along x
-    shares: Floats  # of the mass that can move along x
+    shares: Floats  # of the whole mass
     soil_mass: float
     water_mass: float  # along x
 
@@ -54,7 +54,12 @@ def natural_modes(
     cell_mass = (gamma * mesh.volumes * weighed)[active] / GRAVITY
     mass = _soil_mass(body, cell_mass)
     water = _water_mass(ground, stage, body) if wet else 0 * mass
-    mass, along = mass + water, body.to_unknowns(np.eye(mesh.dim)[[0] * len(mesh.nodes)])
+    along = body.to_unknowns(np.eye(mesh.dim)[[0] * len(mesh.nodes)])
+    # The inertia of a unit shaking: with that of the held nodes, which move with the ground.
+    on_nodes = np.zeros_like(mesh.nodes)
+    np.add.at(on_nodes[:, 0], mesh.cells[active], np.outer(cell_mass, unit_mass(mesh.dim).sum(1)))
+    shaking, water_mass = body.to_unknowns(on_nodes) + water @ along, float(along @ (water @ along))
+    mass = mass + water
     if shear:
         squares, vectors = _as_shear_beam(body, stiffness, mass, count)
     else:
@@ -66,13 +71,13 @@ def natural_modes(
         squares, vectors = eigsh(own, count, mass, sigma=0, OPinv=inverse, v0=start, tol=1e-8)
     order = np.argsort(squares)
     squares, vectors = squares[order], vectors[:, order]
-    driven, inertia = along @ (mass @ vectors), (vectors * (mass @ vectors)).sum(axis=0)
+    driven, inertia = shaking @ vectors, (vectors * (mass @ vectors)).sum(axis=0)
     return Modes(
         2 * np.pi / np.sqrt(squares),
         np.array([body.to_nodes(vector) for vector in (vectors * driven / inertia).T]),
-        driven**2 / inertia / (along @ (mass @ along)),
+        driven**2 / inertia / (cell_mass.sum() + water_mass),
         float(cell_mass.sum()),
-        float(along @ (water @ along)),
+        water_mass,
     )
 
 

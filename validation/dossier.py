@@ -75,15 +75,15 @@ def _creeping_column() -> list[Check]:
         ]
         data = _body(_strip(20), [START, *phases], creep_theta=THETA, creep_lambda=LAMBDA)
         with solved(data) as results:
-            start, *later = (
-                values_at(results, results.phase(name), np.array([[0, HEIGHT]]))[0, SETTLEMENT]
-                for name in ("start", *(f"{end:g}" for end in ends))
-            )
+            later = [
+                values_at(results, results.phase(f"{end:g}"), np.array([[0, HEIGHT]]))[0, SETTLEMENT]
+                for end in ends
+            ]
             count = sum(len(phase.get("creep", [])) for phase in results.summary["phases"])
         for years, settled in zip(ends, later, strict=True):
             exact = GAMMA * HEIGHT**2 / 2 * years / (THETA + LAMBDA * years)
             what = f"creep at {years:g} years, m, of {count} steps to 50"
-            checks.append(Check.near(what, origin, exact, settled - start, 0.01))
+            checks.append(Check.near(what, origin, exact, settled, 0.01))
     return checks
 
 

@@ -14,7 +14,7 @@ _ALIASES = {
     "cohesion": "c", "cu": "c", "su": "c", "friction": "phi", "friction_angle": "phi", "φ": "phi",
     "dilatancy": "psi", "ψ": "psi", "poisson": "nu", "v": "nu", "ν": "nu", "young": "E",
     "unit_weight": "gamma", "γ": "gamma", "points": "polygon", "height": "depth",
-    "phi0": "phi", "dphi": "delta_phi", "δφ": "delta_phi", "log": "file",
+    "phi0": "phi", "dphi": "delta_phi", "δφ": "delta_phi", "log": "file", "fi": "phi",
 }  # fmt: skip
 
 
