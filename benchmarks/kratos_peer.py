@@ -10,7 +10,7 @@ is timed, meshing included. The settings are the fastest found that give a sound
   10%, halves the step after each failure, and stops when the step falls to 0.1%.
 - Quasi-Newton iteration (L-BFGS) to a relative residual of 0.01, in at most 100 iterations.
   A limit of 200 doubles the time and raises the factor by 1% at size 1 m. Finer meshes need
-  more iterations, so check the limit before using one.
+  more, so the limit grows as the size falls below 1 m.
 - Eigen's sparse LU, which Kratos ranks fastest of the direct solvers in its wheels (they have
   no Pardiso).
 """
@@ -48,7 +48,6 @@ SOLVER = {
     "quasi_newton_type": "lbfgs",
     "convergence_criterion": "residual_criterion",
     "residual_relative_tolerance": 0.01,
-    "max_iterations": 100,
     "linear_solver_settings": {"solver_type": "LinearSolversApplication.sparse_lu"},
 }
 
@@ -84,13 +83,16 @@ def materials(soil: dict[str, Any]) -> dict[str, Any]:
     return {"properties": [{"model_part_name": "Slope.Soil", "properties_id": 1, "Material": law}]}
 
 
-def stage(world: Kratos.Model, file: Path, start: float, end: float, *processes: Any) -> Stage:
+def stage(
+    world: Kratos.Model, file: Path, size: float, start: float, end: float, *processes: Any
+) -> Stage:
     """A stage in steps of one unit of pseudo-time, with its materials in `file`."""
     problem = {"start_time": start, "end_time": end, "echo_level": 0, "number_of_threads": 1}
     settings = {
         "problem_data": {**problem, "parallel_type": "OpenMP"},
         "solver_settings": {
             **SOLVER,
+            "max_iterations": round(100 / min(size, 1.0)),
             "material_import_settings": {"materials_filename": str(file)},
         },
         "processes": {"constraints_process_list": processes},
@@ -131,11 +133,11 @@ def by_kratos(size: float) -> tuple[float, int, float]:
         file = Path(folder, "materials.json")
         file.write_text(json.dumps(materials(soil)))
         world = Kratos.Model()
-        gravity = stage(world, file, 0.0, 1.0)
+        gravity = stage(world, file, size, 0.0, 1.0)
         fill(world["Slope"], size)
         gravity.Run()
         file.write_text(json.dumps({"properties": []}))  # the next stage keeps the same soil
-        reduction = stage(world, file, 1.0, 1000.0, process)
+        reduction = stage(world, file, size, 1.0, 1000.0, process)
         try:
             reduction.Run()
         except RuntimeError as error:  # Kratos ends a finished search by raising

@@ -76,7 +76,9 @@ def _creeping_column() -> list[Check]:
         data = _body(_strip(20), [START, *phases], creep_theta=THETA, creep_lambda=LAMBDA)
         with solved(data) as results:
             later = [
-                values_at(results, results.phase(f"{end:g}"), np.array([[0, HEIGHT]]))[0, SETTLEMENT]
+                values_at(results, results.phase(f"{end:g}"), np.array([[0, HEIGHT]]))[
+                    0, SETTLEMENT
+                ]
                 for end in ends
             ]
             count = sum(len(phase.get("creep", [])) for phase in results.summary["phases"])

@@ -1,11 +1,11 @@
-"""Time Griffiths and Lane's first example in SigmaSF and in xslope, in one run.
+"""Time Griffiths and Lane's first example in SigmaSF, xslope and Kratos, in one run.
 
     pip install ".[benchmark]"
-    python benchmarks/beside_xslope.py [--size 1.0]
+    python benchmarks/beside_peers.py [--size 1.0]
 
 Meshing is timed and imports are not. Each program first solves a coarse mesh, untimed, so that
-neither pays for compiling. SigmaSF's time includes its comparison with limit equilibrium,
-and writing its results folder.
+none pays for compiling. SigmaSF's time includes writing its results folder. Set NUMBA_NUM_THREADS,
+OMP_NUM_THREADS and OPENBLAS_NUM_THREADS to 1, for one thread in all.
 """
 
 import argparse
@@ -16,22 +16,23 @@ import sys
 import time
 
 import shapely
+from kratos_peer import by_kratos
 from xslope.fem import build_fem_data, solve_ssrm
 from xslope.mesh import build_mesh_from_polygons
 
 from validation.suite import model, solve
 
-TARGET = 50
 CASE = model("slopes", "gl1")
 
 
 def ours(size: float) -> tuple[float, int, float]:
     """ΣMsf, nodes and seconds."""
-    outcome = solve({**CASE, "mesh": {"size": size, "adapt": 0}, "safety": {"flow": "direct"}})
+    tables = {"safety": {"flow": "direct"}, "lem": {"compare": False}}
+    outcome = solve({**CASE, "mesh": {"size": size, "adapt": 0}, **tables})
     return outcome.safety["msf"], outcome.safety["nodes"], outcome.seconds
 
 
-def theirs(size: float) -> tuple[float, int, float]:
+def by_xslope(size: float) -> tuple[float, int, float]:
     """The same from xslope, with its default search and no extra solve for pictures."""
     polygon, soil = CASE["zones"][0]["polygon"], CASE["materials"]["soil"]
     slope = {
@@ -51,14 +52,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=float, default=1.0, help="of the elements, in m")
     size = parser.parse_args().size
-    ours(4.0), theirs(4.0)
-    runs = [ours(size) for _ in range(5)]
-    mine = (*runs[0][:2], statistics.median(run[2] for run in runs))
-    other = theirs(size)
-    for name, (msf, nodes, seconds) in (("SigmaSF", mine), ("xslope", other)):
-        print(f"{name}: factor {msf:.3f}, {nodes:,} nodes, {seconds:.3f} s")
-    print(f"SigmaSF is {other[2] / mine[2]:.0f} times faster; the target is {TARGET}.")
-    return int(other[2] / mine[2] < TARGET)
+    ours(4.0)
+    runs, missed = [ours(size) for _ in range(5)], False
+    own = statistics.median(run[2] for run in runs)
+    print(f"SigmaSF: factor {runs[0][0]:.3f}, {runs[0][1]:,} nodes, {own:.3f} s", flush=True)
+    for name, peer, target in (("Kratos", by_kratos, 60), ("xslope", by_xslope, 150)):
+        peer(4.0)
+        msf, nodes, seconds = peer(size)
+        print(
+            f"{name}: factor {msf:.3f}, {nodes:,} nodes, {seconds:.1f} s. "
+            f"SigmaSF is {seconds / own:.0f} times faster; the target is {target}.",
+            flush=True,
+        )
+        missed |= seconds / own < target
+    return int(missed)
 
 
 if __name__ == "__main__":
