@@ -121,6 +121,7 @@ class _Stepper:
     levels: list[float] = field(default_factory=list)
     found_hidden: bool = False  # the last step fell onto a mechanism far smaller than the model
     most_sensitivity: float = math.inf
+    before_fall: tuple[float, float] | None = None  # ln ΣMsf and the travel, before that step
 
     def advance(self, last: Step) -> Step | None:
         """The next state in equilibrium, or None if even a tiny step finds none."""
@@ -144,8 +145,16 @@ class _Stepper:
             self.levels.append(step.log_msf)
             if self.flow != Flow.DIRECT and self.gain < -0.5 * RISE:
                 self.found_hidden = True
+                self.before_fall = self.before_fall or (last.log_msf, self.travel[-2])
+            elif self.before_fall and self._outgrew(self.before_fall[0], step):
+                self.travel, self.levels, self.flowing = [self.before_fall[1]], [], 0
+                self.before_fall, self.most_sensitivity, self.scale = None, math.inf, 1.0
             return step
         return None
+
+    def _outgrew(self, fell_from: float, step: Step) -> bool:
+        """Whether ΣMsf is back and steps fail, because the large mechanism is moving again."""
+        return step.log_msf > fell_from - 0.1 * RISE and self.scale < 0.1
 
     def _tolerance(self) -> Tolerance:
         if self.flow == Flow.DIRECT:
