@@ -80,13 +80,18 @@ def _drawn(model: Model, table: Drawing, notices: list[Notice]) -> list[Zone]:
 
     with _reading("drawing.file"):
         drawn = drawing.Drawing.read(Path(table.file))
+    if not drawn.lines:
+        raise BadKey(
+            "drawing.file",
+            "has no lines in model space. Draw the zones there, and save it as DXF again.",
+        )
     materials = _materials(model, "drawing.layers", table.layers, drawn.lines)
     left_out = ", ".join(layer for layer in drawn.lines if layer not in materials)
     if not materials:
         raise BadKey(
             "drawing.layers",
             f'is missing. Give each a material, as in layers = {{ CORE = "clay" }}. '
-            f"Layers with lines: {left_out or 'none'}.",
+            f"Layers with lines: {left_out}.",
         )
     if left_out:
         notices.append(
