@@ -27,7 +27,7 @@ from fem.system import System
 from validation.suite import model, solved
 
 RUNS = 3
-SIZE = 0.43  # m at the wall, which gives about 40,000 unknowns
+SIZE = 0.39  # m at the wall, which gives about 40,000 unknowns
 
 
 def trench(mesh: dict[str, float]) -> dict[str, float]:
