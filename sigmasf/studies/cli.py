@@ -123,6 +123,8 @@ def design(
         )
     else:
         bound = "least" if found.value > found.beyond else "most"
+        if found.value < 0 and asked.key.endswith("kh"):  # its sign is only a direction
+            bound = f"{'most' if bound == 'least' else 'least'} in size"
         say(f"{asked.key} = {found.value:g} at {bound}, for {required:g}: {reached}.")
     if found.value is not None and (codes := trials[found.value].get("warnings")):
         say(f"Warnings there: {codes}. Run that model to read them.")

@@ -145,6 +145,14 @@ def test_the_least_slurry_weight_of_a_plane_trench_in_dry_sand(command):
     assert "at least" in said and exact == pytest.approx(3.003, abs=0.004)
 
 
+def test_the_critical_kh_is_a_limit_in_size_on_a_slope_that_faces_left(command):
+    model = slope(seismic={"kh": -0.1})
+    for zone in model["zones"]:
+        zone["polygon"] = [[-x, y] for x, y in zone["polygon"]]
+    said = command(model, "design", "kh", "--method", "bishop")
+    assert "kh = -0." in said and "at most in size" in said
+
+
 def test_a_design_never_takes_no_convergence_for_an_answer(command):
     model = slope(flow="direct", safety={"max_iterations": 1}, seismic={"kh": 0.1})
     assert "has no factor" in command(model, "design", "kh", code=3)
