@@ -103,7 +103,7 @@ def _row(subject: Subject, phase: Entry, methods: list[str], grouped: bool) -> l
 
 def _alerts(subject: Subject) -> Iterator[str]:
     if subject.missing or not subject.summary["complete"]:
-        names = "; ".join(map(subject.names.of, subject.missing)) or NOTHING
+        names = "; ".join(map(subject.names.of, subject.missing)) or tr("what follows the phases")
         yield tr(
             "The run was interrupted, so this report is incomplete. Not calculated: {}.", names
         )

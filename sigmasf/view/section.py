@@ -117,7 +117,11 @@ def draw_strain(axes: Axes, grid: Grid, relative: bool) -> PolyCollection:
 
 def draw_slip_line(axes: Axes, phase: dict[str, Any]) -> None:
     if line := (phase.get("mechanism") or {}).get("slip_line"):
-        axes.plot(*np.array(line).T, color=SLIP, ls="--", lw=1.2, label=tr("slip surface"))
+        points = np.array(line)
+        axes.plot(*points.T, color=SLIP, ls="--", lw=1.2, label=tr("slip surface"))
+        # A slide of a few pixels would be overlooked, so it gets a ring.
+        if np.ptp(points, axis=0).max() < 0.04 * np.ptp(axes.get_xlim()):
+            axes.plot(*points.mean(axis=0), "o", ms=20, mfc="none", mec="#d55e00", clip_on=False)
 
 
 def _figure(plane: Mesh, count: int, titles: tuple[str, ...]) -> tuple[Figure, list[Axes]]:
