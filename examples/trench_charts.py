@@ -52,7 +52,7 @@ def solve(ratio: float, slurry: float, phi: float, c: float, elements: bool) -> 
         if not elements:
             wedges = sigmasf.lem(model, folder).summary["lem"]
             return {wedge["method"]: (wedge["fs"], wedge["slip_depth"]) for wedge in wedges[:2]}
-        # One mesh in plane strain too, so that its points compare with those in 3D.
+        # The first mesh only, in plane strain as in 3D.
         safety = sigmasf.run(model | {"mesh": {"adapt": 0}}, folder, pictures=False).phase()
     print(f"L/H {ratio:g}, slurry {slurry:g}, φ {phi:g}, c {c:g}: {safety['status']}", flush=True)
     return {

@@ -58,9 +58,12 @@ def skin_slide(ground: Ground, stage: Stage, mechanism: Mechanism) -> SkinSlide 
     c, tan_phi = ground.parameters[cell, 0, [COHESION, TAN_PHI]].tolist()
     weight = float(overburden(mesh, loads.gamma, point[None])[0])
     alike = np.array([(other.c, other.phi) == (soil.c, soil.phi) for other in ground.soils])
-    frictional = c < COHESIONLESS * weight * tan_phi
+    skin_depth = SKIN * float(np.ptp(faces.corners[skyward][..., -1]))
+    shallow = mechanism.depth <= skin_depth
+    # Cohesion that counts at a skin's depth keeps the slide deep on any mesh.
+    skin_weight = weight if shallow else weight * skin_depth / mechanism.depth
+    frictional = c < COHESIONLESS * skin_weight * tan_phi
     thin = mechanism.depth * math.cos(math.radians(angle)) <= 0.15 * _extent(mechanism)
-    shallow = mechanism.depth <= SKIN * np.ptp(faces.corners[skyward][..., -1])
     if soil.is_elastic or not (
         shallow or (frictional and thin and mechanism.zones[alike].sum() > 0.9)
     ):

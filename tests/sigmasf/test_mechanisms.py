@@ -26,6 +26,11 @@ def test_slip_line_volume_and_direction_of_a_vertical_cut(solve):
     assert not slide["skin_slide"] and slide["touches"] == []
 
 
+def test_a_slide_that_a_little_cohesion_keeps_deep_is_no_skin_slide(solve):
+    slide = solve(slope(size=1.0, adapt=1, material=soil(c=1.5, phi=40))).phase()["mechanism"]
+    assert slide["depth"] > 1.5 and not slide["skin_slide"]  # a skin is 1 m deep here
+
+
 def test_a_mechanism_that_reaches_the_boundary_is_flagged(solve):
     cramped = [[0, -3], [26, -3], [26, 0], [22, 0], [2, 10], [0, 10]]
     safety = solve(
