@@ -9,6 +9,7 @@ from mesh.simplex import Floats
 
 MEMORY = 20
 RIDGE = 1e-8
+ROUNDING = 1e-14  # of the residual's energy: a smaller change is the noise of single precision
 STRETCH = 2048
 OVER_RELAXATION = 1.5  # yielding soil is softer than K, never stiffer
 
@@ -54,7 +55,9 @@ class Anderson:
         self._products[:used, slot] = self._products[slot, :used]
         self._projections[:used] = projections
         products = self._products[:used, :used]
-        ridge = np.diag(RIDGE * np.abs(np.diag(products)) + 1e-300)
+        # Soil that has parted answers every step alike, which leaves only noise to extrapolate.
+        noise = ROUNDING * abs(float(correction[0] @ correction[1])) + 1e-300
+        ridge = np.diag(np.maximum(RIDGE * np.abs(np.diag(products)), noise))
         weights = np.linalg.solve(products + ridge, projections)
         stretches = -(-mixed.size // STRETCH)
         in_stretches(_mix, stretches, work, self._targets, weights, mixed.ravel())

@@ -98,6 +98,11 @@ class Cholesky:
             self._is_packed = self._is_near(load, exact)
         return exact
 
+    def rewind(self) -> None:
+        """Round the coming solves as a factor that has just been made would."""
+        if self._lower is None:
+            self._uses, self._is_packed = 0, False
+
     def _is_near(self, load: Floats, exact: Floats) -> bool:
         assert self._packed is not None
         error = np.linalg.norm(substituted(self._packed, load) - exact)

@@ -48,6 +48,11 @@ class Stiffness:
             vars(self).pop("_elastic", None)
         return renewed
 
+    def rewind(self) -> None:
+        """Forget the solves so far, so that a phase rounds alike in a resumed run."""
+        if self._factorised:
+            self._elastic_factor.rewind()
+
     def release(self) -> None:
         """Free the matrices and their factors. They are made again if they are needed."""
         self._factorised = False

@@ -58,6 +58,8 @@ def solve_phases(
                 continue
             report(Progress(phase.name, "starting"))
             began = time.perf_counter()
+            if setup.ground.stiffness is not None:
+                setup.ground.stiffness.rewind()
             files = PhaseFiles(folder, folder.stem(phase.name), phase.stage)
             entry = _solve(setup, phase, folder, files, report)
             parent = phase.parent and phase.parent.name

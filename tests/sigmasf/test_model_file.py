@@ -167,7 +167,10 @@ def test_input_without_effect_is_flagged():
     ids=str,
 )
 def test_examples_and_templates_are_clean(path):
-    assert sigmasf.check(path)["warnings"] == []
+    warnings = sigmasf.check(path)["warnings"]
+    if path.name == "small-dam.toml":  # its tutorial explains this one
+        assert "no drain to fail" in warnings.pop()
+    assert warnings == []
 
 
 def test_the_manual_names_every_key():

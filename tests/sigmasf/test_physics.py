@@ -132,7 +132,8 @@ def test_trench_in_layers_fails_in_the_weak_one(solve):
     expected = 2 * math.sqrt(k) * math.tan(math.radians(30)) / (1 - k)
     assert safety["msf_associated"] == pytest.approx(expected, rel=0.01)
     assert 2.5 < safety["slip_depth"] <= 4.2
-    assert "lem" not in results.summary and codes(results.summary) == ["no-wedge"]
+    wedge = results.summary["lem"][0]
+    assert wedge["fs"] == pytest.approx(expected, rel=1e-4) and wedge["slip_depth"] == 4
 
 
 def test_surcharge_and_a_lower_slurry_level_weaken_a_trench_as_the_wedge_says(solve):

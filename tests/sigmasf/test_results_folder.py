@@ -43,7 +43,7 @@ def test_folder_holds_the_model_the_summary_and_fields_that_pyvista_reads(tmp_pa
     assert summary == results.summary and summary["format"] == 1
     assert sigmasf.load(tmp_path / "model.toml") == model
     listed = {name for phase in summary["phases"] for name in phase["files"].values()}
-    assert files_in(tmp_path) == {"summary.json", "model.toml", *listed}
+    assert files_in(tmp_path) == {"summary.json", "model.toml", "phases.pvd", *listed}
     grid = pyvista.read(tmp_path / "safety.vtu")
     assert grid.n_points == results.phase()["nodes"]
     assert grid.compute_cell_sizes()["Area"].sum() == pytest.approx(220)
@@ -72,7 +72,7 @@ def test_another_model_replaces_the_old_results_and_nothing_else(tmp_path):
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     summary["phases"][0]["files"]["edited"] = "../outside.txt"
     (folder / "summary.json").write_text(json.dumps(summary), encoding="utf-8")
-    assert "lem" not in run(slope(), folder).summary
+    assert not any("wedge" in entry["method"] for entry in run(slope(), folder).summary["lem"])
     assert "notes.txt" in files_in(folder) and "excavation.vtu" not in files_in(folder)
     assert (tmp_path / "outside.txt").exists()
 
