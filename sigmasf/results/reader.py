@@ -79,7 +79,10 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     """Open the results of an earlier run."""
     summary = read_summary(Path(folder))
     if summary is None:
-        raise InputError(f"{folder}: is not a results folder. Give one that `sigmasf run` wrote.")
+        why = f", or its {SUMMARY} is damaged" if (Path(folder) / SUMMARY).exists() else ""
+        raise InputError(
+            f"{folder}: is not a results folder{why}. Give one as `sigmasf run` wrote it."
+        )
     return Results(Path(folder), summary)
 
 
@@ -91,7 +94,9 @@ def read_summary(folder: Path) -> dict[str, Any] | None:
         return None
     if not isinstance(summary, dict) or summary.get("program") != PROGRAM:
         return None
-    if not isinstance(summary.get("format"), int) or summary["format"] > FORMAT:
+    if not isinstance(summary.get("format"), int):
+        return None
+    if summary["format"] > FORMAT:
         raise InputError(
             f"{folder}: holds results of format {summary.get('format')}, and this SigmaSF knows up "
             f"to {FORMAT}. Upgrade SigmaSF, or choose another folder."

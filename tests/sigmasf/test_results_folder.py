@@ -95,6 +95,13 @@ def test_results_of_a_newer_format_are_refused(tmp_path):
         run(slope(), tmp_path)
 
 
+@pytest.mark.parametrize("text", ['{"format": 1,', '{"format": "1", "program": "sigmasf"}'])
+def test_a_damaged_summary_is_named(tmp_path, text):
+    (tmp_path / "summary.json").write_text(text, encoding="utf-8")
+    with pytest.raises(sigmasf.InputError, match=r"summary\.json is damaged"):
+        sigmasf.open_results(tmp_path)
+
+
 def test_phase_names_become_safe_and_distinct_file_names(tmp_path):
     names = ["Đắp đập", "dap dap", "../CON", "安全"]
     model = slope(phases=[{"name": name, "type": "gravity"} for name in names])
