@@ -134,6 +134,14 @@ def test_trench_in_layers_fails_in_the_weak_one(solve):
     assert 2.5 < safety["slip_depth"] <= 4.2
     wedge = results.summary["lem"][0]
     assert wedge["fs"] == pytest.approx(expected, rel=1e-4) and wedge["slip_depth"] == 4
+    assert codes(results.summary) == []
+
+
+def test_a_trench_that_the_wedge_cannot_take_says_so(solve):
+    model = trench(layers=[{"material": "soil", "thickness": 4}, {"material": "rock"}])
+    model["materials"]["rock"] = {"model": "elastic", "gamma": 20, "E": 1e5, "nu": 0.3}
+    results = solve(model)
+    assert not results.summary["lem"] and codes(results.summary) == ["no-wedge"]
 
 
 def test_surcharge_and_a_lower_slurry_level_weaken_a_trench_as_the_wedge_says(solve):
