@@ -2,7 +2,7 @@
 
     python examples/trench_charts.py [--wedge-only] [--out DIR]
 
-The wedge takes seconds, and the finite elements some minutes. The paper is by Nguyễn Cảnh Thái and
+The wedge takes seconds, and the finite elements half an hour. The paper is by Nguyễn Cảnh Thái and
 Tô Quang Trung: a trench 20 m deep, with the water table 1 m below the ground.
 """
 
@@ -52,10 +52,7 @@ def solve(ratio: float, slurry: float, phi: float, c: float, elements: bool) -> 
         if not elements:
             wedges = sigmasf.lem(model, folder).summary["lem"]
             return {wedge["method"]: (wedge["fs"], wedge["slip_depth"]) for wedge in wedges[:2]}
-        # One quadratic mesh, in plane strain as in 3D. Converged long panels take far longer.
-        safety = sigmasf.run(
-            model | {"mesh": {"adapt": 0, "order": 2}}, folder, pictures=False
-        ).phase()
+        safety = sigmasf.run(model, folder, pictures=False).phase()
     print(f"L/H {ratio:g}, slurry {slurry:g}, φ {phi:g}, c {c:g}: {safety['status']}", flush=True)
     return {
         "direct": (safety["msf"] or math.nan, safety.get("slip_depth") or math.nan),

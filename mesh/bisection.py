@@ -1,32 +1,42 @@
-"""Refine a mesh that has no geometry behind it, by halving its longest edges."""
+"""Refine a mesh with no geometry behind it, by halving edges."""
 
-from itertools import chain, repeat
+from collections.abc import Callable
 
 import numpy as np
 
 from mesh.interpolation import EDGES
-from mesh.simplex import Flags, Mesh
+from mesh.simplex import Flags, Floats, Ints, Mesh
 
 
 def bisected(mesh: Mesh, chosen: Flags) -> Mesh:
     """The chosen cells cut in two, with others that keep the mesh conforming and well shaped."""
+    _, edge, rank = _edges(mesh.nodes, mesh.corner_nodes, len(mesh.nodes))
+    # A cell is cut through its longest edge before any other, or it would become a needle.
+    longest = edge[np.arange(len(edge)), rank[edge].argmax(axis=1)]
+    split = np.isin(np.arange(len(rank)), longest[chosen])
+    while not split[needed := longest[split[edge].any(axis=1)]].all():
+        split[needed] = True
+    return with_edges_halved(mesh, split[edge])
+
+
+def bisected_where(mesh: Mesh, need: Callable[[Mesh], Floats], more: float, share: float) -> Mesh:
+    """The neediest `share` of the cells cut in two, again and again, until there are `more`."""
+    count = len(mesh.cells) + more
+    while len(mesh.cells) < count:
+        needs = need(mesh)
+        mesh = bisected(mesh, needs >= np.quantile(needs, 1 - share))
+    return mesh
+
+
+def with_edges_halved(mesh: Mesh, chosen: Flags) -> Mesh:
+    """`chosen` is (cell, local edge). Every cell that has such an edge is cut through it."""
     nodes, cells, zone = mesh.nodes, mesh.corner_nodes, mesh.zone
     local, base = np.array(EDGES[mesh.dim]), 4 * len(mesh.nodes)
-    marked = np.empty(0, dtype=np.int64)
-    for first in chain([True], repeat(False)):
-        ends = np.sort(cells[:, local], axis=2)
-        keys, edge = np.unique(ends[..., 0] * base + ends[..., 1], return_inverse=True)
-        edge, start, end = edge.reshape(len(cells), -1), keys // base, keys % base
-        rank = np.linalg.norm(nodes[start] - nodes[end], axis=1).argsort(kind="stable").argsort()
-        split = np.isin(keys, marked)
-        if first:
-            # A cell is cut through its longest edge before any other, or it would become a needle.
-            longest = edge[np.arange(len(cells)), rank[edge].argmax(axis=1)]
-            split[longest[chosen]] = True
-            while not split[needed := longest[split[edge].any(axis=1)]].all():
-                split[needed] = True
-        if not split.any():
-            break
+    keys, edge, _ = _edges(nodes, cells, base)
+    marked = keys[edge[chosen]]
+    while marked.size:
+        keys, edge, rank = _edges(nodes, cells, base)
+        split, start, end = np.isin(keys, marked), keys // base, keys % base
         # An edge is cut once it is the longest marked one in every cell that has it.
         place = np.where(split[edge], rank[edge], -1).argmax(axis=1)
         ready = split.copy()
@@ -40,3 +50,11 @@ def bisected(mesh: Mesh, chosen: Flags) -> Mesh:
         cells = np.vstack([np.delete(cells, cut, axis=0), *halves])
         zone = np.concatenate([np.delete(zone, cut), zone[cut], zone[cut]])
     return Mesh.from_linear(nodes, cells, zone)
+
+
+def _edges(nodes: Floats, cells: Ints, base: int) -> tuple[Ints, Ints, Ints]:
+    """A key for each edge, made of its ends; the edges of each cell; and their ranks by length."""
+    ends = np.sort(cells[:, np.array(EDGES[nodes.shape[1]])], axis=2)
+    keys, edge = np.unique(ends[..., 0] * base + ends[..., 1], return_inverse=True)
+    lengths = np.linalg.norm(nodes[keys // base] - nodes[keys % base], axis=1)
+    return keys, edge.reshape(len(cells), -1), lengths.argsort(kind="stable").argsort()

@@ -39,3 +39,9 @@ def inside(at: Floats) -> Floats:
     """Barycentric coordinates moved onto their cell if they lie outside it."""
     at = np.maximum(at, 0.0)
     return np.asarray(at / at.sum(axis=-1, keepdims=True))
+
+
+def values_in(mesh: Mesh, cell_values: Floats, points: Floats) -> Floats:
+    """The value of the cell that holds each point, whatever the shape of `points`."""
+    cells, _ = locate(mesh, points.reshape(-1, mesh.dim), np.ones(len(mesh.cells), dtype=bool))
+    return np.asarray(cell_values[cells].reshape(points.shape[:-1]))

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "": "materials mesh fem|lem sigmasf validation",
     "materials": "compiled laws calibration",
-    "fem": "linear elements nonlinear model seepage|safety phases",
+    "fem": "linear elements nonlinear model seepage|safety floor|phases",
     "sigmasf": "errors|version|progress|record text files|packages|console language tables model "
     "results|sites|workers planning assessment digest slices|solving view report|soil opened api "
     "studies cli __main__",

@@ -41,7 +41,7 @@ def _strain(equations: Ints, gradients: Floats, step: Floats, e: int, g: int) ->
 
 
 @kernel(inline=True)
-def _strength(soil: Floats, e: int, g: int, msf: float, flow: int) -> Strength:
+def strength_at(soil: Floats, e: int, g: int, msf: float, flow: int) -> Strength:
     # Held soil is never weakened, but shares any strength added to an unstable model.
     held = soil[e, g, HELD] > 0.0
     msf = min(msf, 1.0) if held else msf
@@ -95,7 +95,7 @@ def update_cells(
                 _strain(equations, gradients, step, e, g),
                 soil[e, g, LAME],
                 soil[e, g, SHEAR],
-                _strength(soil, e, g, msf, flow),
+                strength_at(soil, e, g, msf, flow),
             )
             stress[e, g, 0], stress[e, g, 1], stress[e, g, 2] = s[0], s[1], s[2]
             stress[e, g, 3], stress[e, g, 4], stress[e, g, 5] = s[3], s[4], s[5]
@@ -152,7 +152,7 @@ def update_points(
                 strain,
                 soil[e, g, LAME],
                 soil[e, g, SHEAR],
-                _strength(soil, e, g, msf, flow),
+                strength_at(soil, e, g, msf, flow),
             )
             stress[e, g, 0], stress[e, g, 1], stress[e, g, 2] = s[0], s[1], s[2]
             stress[e, g, 3], stress[e, g, 4], stress[e, g, 5] = s[3], s[4], s[5]
@@ -187,7 +187,7 @@ def soften_moduli(
         for g in range(points):
             start, d = _tensor(old, e, g), _strain(equations, gradients, step, e, g)
             lame, shear = soil[e, g, LAME], soil[e, g, SHEAR]
-            strength = _strength(soil, e, g, msf, flow)
+            strength = strength_at(soil, e, g, msf, flow)
             stress, mode = update_stress(start, d, lame, shear, strength)
             if mode == ELASTIC:
                 continue

@@ -104,12 +104,12 @@ class Domain:
             slopes = np.tan(np.radians([material.phi_b for material in self.soils]))
             soil[..., COHESION] += (suction * slopes[self.mesh.zone, None])[active]
         if stage.pond is not None:
-            soil[..., SLACK] -= self._water_in_cracks(stage)[active]
+            soil[..., SLACK] -= self.water_in_cracks(stage)[active]
         if held is not None:
             soil[..., HELD] = held[active]
         return System(body, soil, body.to_unknowns(force), self.stiffness, self.max_iterations)
 
-    def _water_in_cracks(self, stage: Stage) -> Floats:
+    def water_in_cracks(self, stage: Stage) -> Floats:
         """Open water enters a crack, and soil in total stress has no pore pressure that says so."""
         rows, pressure = self.parameters, np.zeros(self.points.shape[:2])
         clay = np.isin(self.mesh.zone, stage.dry)[:, None] & (rows[..., TAN_PHI] == 0)

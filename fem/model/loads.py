@@ -1,6 +1,6 @@
 """Weight, pore pressure and surface loads as forces on the soil skeleton."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,41 +29,51 @@ class Loading:
 def loading(mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores | None = None) -> Loading:
     """The loads of a stage on a mesh whose zones have the given soils."""
     active, pores, element = stage.cells(mesh), pores or Pores(), element_of(mesh)
-    gamma, steady = _weight_and_pore_pressure(mesh, soils, stage, pores)
-    pressure = steady
-    if pores.excess.size:
-        excess = pores.excess[mesh.cells] @ head_weights(mesh, element.points).T
-        excess = excess if pores.added is None else excess + pores.added
-        pressure = steady + excess * holding_cells(mesh, soils, stage)[:, None]
-        if not pores.suction:
-            pressure = np.maximum(pressure, 0.0)
+    gamma = unit_weights(mesh, soils, stage, pores)
+    pressure, steady = pore_pressures(mesh, soils, stage, pores)
     force = np.zeros(mesh.nodes.shape)
 
-    gravity = np.zeros(mesh.centres.shape)
-    gravity[:, 0], gravity[:, -1] = stage.kh_at(mesh.centres[:, -1]), stage.kv - 1
     shares = element.mean(element.values[None])[0]
-    np.add.at(force, mesh.cells, np.einsum("e,n,ei->eni", gamma * mesh.volumes, shares, gravity))
+    np.add.at(
+        force,
+        mesh.cells,
+        np.einsum("e,n,ei->eni", gamma * mesh.volumes, shares, gravity(mesh, stage)),
+    )
 
     if pressure.any():
         weighted = pressure * element.volumes(mesh.volumes)
         gradients = element.gradients(mesh.corners)
         np.add.at(force, mesh.cells, np.einsum("eg,egni->eni", weighted, gradients))
 
+    for faces, fluid in fluid_pressures(mesh, stage):
+        add_pressure(mesh, force, faces, fluid)
+    for load in stage.loads:
+        _add_surface_load(mesh, force, loaded_faces(mesh, active, load), load)
+    return Loading(gamma, pressure, pressure - steady, force)
+
+
+def gravity(mesh: Mesh, stage: Stage) -> Floats:
+    """The force on each cell for each unit of its weight, with the earthquake's."""
+    force = np.zeros(mesh.centres.shape)
+    force[:, 0], force[:, -1] = stage.kh_at(mesh.centres[:, -1]), stage.kv - 1
+    return force
+
+
+def fluid_pressures(mesh: Mesh, stage: Stage) -> Iterator[tuple[Faces, Floats]]:
+    """Faces on which water or slurry stands, with its pressure at their corners."""
+    active = stage.cells(mesh)
     outer = active[:, None] & (mesh.neighbours < 0)
     bared = active[:, None] & ~outer & ~active[mesh.neighbours]
     for chosen, fluid in ((outer, stage.pond), (bared, stage.slurry or stage.pond)):
         if fluid is not None:
             faces = mesh.faces(chosen)
-            add_pressure(mesh, force, faces, fluid.pressure(faces.corners))
+            yield faces, fluid.pressure(faces.corners)
     if stage.seepage is not None:
         faces, seepage = mesh.boundary(active), stage.seepage
         for line, head in seepage.heads:  # a head above the ground is water standing on it
             wet = faces[along_line(faces, line, seepage.tolerance)]
             standing = WaterLine.level(head, seepage.gamma).pressure(wet.corners)
-            add_pressure(mesh, force, wet, standing - seepage.pond.pressure(wet.corners))
-    for load in stage.loads:
-        _add_surface_load(mesh, force, loaded_faces(mesh, active, load), load)
-    return Loading(gamma, pressure, pressure - steady, force)
+            yield wet, standing - seepage.pond.pressure(wet.corners)
 
 
 def holding_cells(mesh: Mesh, soils: Sequence[Soil], stage: Stage) -> Flags:
@@ -74,11 +84,11 @@ def holding_cells(mesh: Mesh, soils: Sequence[Soil], stage: Stage) -> Flags:
 
 def wetness(mesh: Mesh, stage: Stage, head: Floats) -> Floats:
     """The share of each cell that lies below its water line or the phreatic surface; or NaN."""
-    wet = np.zeros(len(mesh.cells))
+    wet, element = np.zeros(len(mesh.cells)), element_of(mesh)
     for zone, water in enumerate(stage.groundwater):
         cells = mesh.zone == zone
         if zone in stage.seeping and head.size:
-            wet[cells] = element_of(mesh).mean(_pressure_heads(mesh, cells, head) > 0)
+            wet[cells] = element.mean(_pressure_heads(mesh, cells, head, element.points) > 0)
         elif water is not None:
             wet[cells] = water.head(mesh.centres[cells]) > 0
     return np.where(stage.cells(mesh), wet, np.nan)
@@ -113,31 +123,59 @@ def loaded_faces(mesh: Mesh, active: Flags, load: SurfaceLoad) -> Faces:
     return faces[along_line(faces, load.line, load.tolerance)]
 
 
-def _add_surface_load(mesh: Mesh, force: Floats, faces: Faces, load: SurfaceLoad) -> None:
+def tractions(faces: Faces, load: SurfaceLoad) -> Floats:
+    """Of a load at the corners of its faces, as (horizontal or upward, face, corner)."""
     stations = np.append(0, np.linalg.norm(np.diff(load.line, axis=0), axis=1).cumsum())
     along = distance_along(load.line, faces.corners)
+    return np.stack([np.interp(along, stations, values) for values in load.traction.T])
+
+
+def _add_surface_load(mesh: Mesh, force: Floats, faces: Faces, load: SurfaceLoad) -> None:
     areas = np.linalg.norm(faces.area_vectors, axis=1)
     weights = face_load_weights(mesh)
-    for axis in (0, -1):
-        shares = np.interp(along, stations, load.traction[:, axis]) @ weights.T
-        np.add.at(force[:, axis], faces.nodes, shares * areas[:, None])
+    for axis, traction in zip((0, -1), tractions(faces, load), strict=True):
+        np.add.at(force[:, axis], faces.nodes, traction @ weights.T * areas[:, None])
 
 
-def _pressure_heads(mesh: Mesh, cells: Flags, head: Floats) -> Floats:
-    """Of the seepage at the integration points, in m."""
+def _pressure_heads(mesh: Mesh, cells: Flags, head: Floats, at: Floats) -> Floats:
+    """Of the seepage, in m."""
     on_nodes = (head - mesh.nodes[:, -1])[mesh.cells[cells]]
-    return np.asarray(on_nodes @ head_weights(mesh, element_of(mesh).points).T)
+    return np.asarray(on_nodes @ head_weights(mesh, at).T)
 
 
-def _weight_and_pore_pressure(
-    mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores
-) -> tuple[Floats, Floats]:
-    active, wet = stage.cells(mesh), wetness(mesh, stage, pores.head)
+def unit_weights(mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores) -> Floats:
+    """Total, by cell; 0 where there is no soil."""
+    wet = wetness(mesh, stage, pores.head)
     wet = np.clip(wet + pores.retained, 0, 1) if pores.retained.size else wet
     moist, saturated = np.array([(soil.gamma, soil.gamma_sat) for soil in soils])[mesh.zone].T
-    gamma = np.where(active, moist + wet * (saturated - moist), 0.0)
-    element = element_of(mesh)
-    pressure = np.zeros((len(mesh.cells), len(element.points)))
+    return np.where(stage.cells(mesh), moist + wet * (saturated - moist), 0.0)
+
+
+def pore_pressures(
+    mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores, at: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """The whole pressure and its steady part, as (cell, point).
+
+    `at` is barycentric coordinates, in place of the integration points.
+    """
+    element, added = element_of(mesh), pores.added
+    if at is None:
+        at = element.points
+    elif added is not None:
+        added = element.at_corners(added) @ at.T
+    steady = _steady_pressure(mesh, soils, stage, pores, at)
+    if not pores.excess.size:
+        return steady, steady
+    excess = pores.excess[mesh.cells] @ head_weights(mesh, at).T
+    excess = excess if added is None else excess + added
+    pressure = steady + excess * holding_cells(mesh, soils, stage)[:, None]
+    return pressure if pores.suction else np.maximum(pressure, 0.0), steady
+
+
+def _steady_pressure(
+    mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores, at: Floats
+) -> Floats:
+    active, pressure = stage.cells(mesh), np.zeros((len(mesh.cells), len(at)))
     for zone, soil in enumerate(soils):
         cells = (mesh.zone == zone) & active
         if zone in stage.dry or not cells.any():
@@ -147,12 +185,11 @@ def _weight_and_pore_pressure(
             inward = mesh.centres[cells, None] - mesh.corners[cells]
             inward[..., -1] = 0.0
             points = mesh.corners[cells] + 1e-5 * np.sign(inward)
-            pressure[cells] = element.at_points(
-                soil.ru * total_overburden(mesh, stage, gamma, points)
-            )
+            above = total_overburden(mesh, stage, unit_weights(mesh, soils, stage, pores), points)
+            pressure[cells] = np.einsum("gc,ec->eg", at, soil.ru * above)
         elif zone in stage.seeping and pores.head.size:
-            depth = np.maximum(_pressure_heads(mesh, cells, pores.head), 0.0)
+            depth = np.maximum(_pressure_heads(mesh, cells, pores.head, at), 0.0)
             pressure[cells] = stage.water_gamma * depth
         elif (water := stage.groundwater[zone]) is not None:
-            pressure[cells] = element.at_points(water.pressure(mesh.corners[cells]))
-    return gamma, pressure
+            pressure[cells] = np.einsum("gc,ec->eg", at, water.pressure(mesh.corners[cells]))
+    return pressure

@@ -113,7 +113,12 @@ class Stepper:
         return None
 
     def _outgrew(self, fell_from: float, step: Step) -> bool:
-        """Whether ΣMsf is back and steps fail, because the large mechanism is moving again."""
+        """Whether ΣMsf is back and steps fail, because the large mechanism is moving again.
+
+        Short steps on quartic tetrahedra take minutes, so there halfway back is enough.
+        """
+        if self.system.body.mesh.order > 2 and not self.system.factorises_cheaply:
+            return step.log_msf > (fell_from + min(self.levels)) / 2 and self.scale < 1
         return step.log_msf > fell_from - RECOVERED * RISE and self.scale < STRUGGLING
 
     def _tolerance(self) -> Tolerance:

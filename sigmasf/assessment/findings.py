@@ -47,6 +47,8 @@ def safety_record(head: PhaseHead, run: Reduction, mechanism: Mechanism | None) 
         msf=msf,
         msf_davis=factor[Flow.DAVIS],
         msf_associated=factor[Flow.ASSOCIATED],
+        msf_floor=run.floor.msf,
+        floor_reason=run.floor.reason,
         msf_uncapped=direct.uncapped if direct else None,
         msf_reached=headline.reached if headline else None,
         passes=run.passes,

@@ -8,7 +8,16 @@ from fem.safety.path import ReductionPath
 from materials.laws.reduction import Flow
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.setup import Setup
-from sigmasf.results.records.safety import MeshPass, MeshStop
+from sigmasf.results.records.safety import MeshPass, MeshStop, NoFloor
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The proved lower bound on the associated ΣMsf."""
+
+    msf: float | None
+    reason: NoFloor | None  # why there is none
+    weakest: tuple[float, float] | None = None  # the place that holds it down
 
 
 @dataclass(frozen=True)
@@ -23,7 +32,8 @@ class Reduction:
     stood: int  # the last meshes in a row on which no mechanism was found
     failed_mesh: int | None  # a finer one, which did not converge
     direct_mesh: int | None  # set if the direct rule had to leave the last mesh
-    stop: MeshStop | None  # why quartic meshes were refined no further
+    stop: MeshStop | None  # why the meshes were refined no further
+    floor: Floor
 
     @property
     def headline(self) -> ReductionPath | None:

@@ -4,6 +4,9 @@ from mesh.section_mesh import DEFAULT_CELLS
 
 ENOUGH = 0.005  # change of ΣMsf over a pass at which automatic refinement stops
 SETTLED = 0.01  # beyond this change, the result is flagged
+TIGHT = 0.01  # A gap between floor and associated value under this is left as it is.
+WIDE = 0.02  # Over this, the mesh is refined where the floor disagrees with it.
+MOST_FOR_FLOOR = 4  # such passes
 STANDING = 3  # meshes in a row without a mechanism, after which none is expected
 
 
@@ -31,6 +34,19 @@ def wants_another_pass(
     if stood:
         return stood < STANDING
     return adapt is not None or len(factors) < 3 or abs(last_change(factors) or 0.0) > ENOUGH
+
+
+def floor_wants_a_pass(factors: list[float], gap: float) -> bool:
+    """`factors` are those before the floor's first pass, and after each.
+
+    A pass that gained nothing is tried once more only if a whole mechanism may be missing.
+    """
+    gained = -(last_change(factors) or 0.0)
+    if len(factors) > MOST_FOR_FLOOR or gap <= TIGHT:
+        return False
+    if len(factors) == 1 or gap <= WIDE:
+        return gap > WIDE or gained > WIDE
+    return gained > ENOUGH or (len(factors) == 2 and gap > 5 * WIDE)
 
 
 def cells_in_pass(first: float, number: int) -> float:

@@ -25,6 +25,8 @@ def safety_phases(
     typed = {name: getattr(table, name) for name in SAFETY_KEYS if name in table.model_fields_set}
     options = model.safety.model_copy(update=typed)
     places = {name: f"{key if name in typed else 'safety'}.{name}" for name in SAFETY_KEYS}
+    if options.floor and site.dim == 3:
+        raise BadKey(places["floor"], "is for 2D models only. Remove it.")
     phases, required = [], table.required or model.safety.required
     for face in ("left", "right") if options.face == "each" else (options.face,):
         chosen = options.model_copy(update={"face": face})

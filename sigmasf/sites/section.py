@@ -49,7 +49,10 @@ class SectionSite(Site):
         self.supports = self._supports(model.supports)
 
     def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
-        lines = self.lines(stage)
+        return self.mesh_along([], sizes, stage)
+
+    def mesh_along(self, lines: list[Floats], sizes: SizeField | None, stage: Stage | None) -> Mesh:
+        extra, lines = lines, self.lines(stage)
         for x, level in self._shores(self.stages if stage is None else [stage]):
             # A point very near a lift's end would only make a sliver.
             if all(
@@ -58,6 +61,7 @@ class SectionSite(Site):
                 if len(line) > 1
             ):
                 lines.append(np.array([[x, level]]))
+        lines += extra
         if stage is not None:
             return mesh_section(self.section, self.size, lines, sizes)
         seeps = any(planned.seepage for planned in self.stages)

@@ -60,6 +60,10 @@ class Site(ABC):
     def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
         """The first mesh, or one that follows `sizes`. One for a `stage` has only its levels."""
 
+    def mesh_along(self, lines: list[Floats], sizes: SizeField, stage: Stage | None) -> Mesh:
+        """As `mesh`, and with element edges along these lines too, where the site can do that."""
+        return self.mesh(sizes, stage)
+
     @abstractmethod
     def first_sizes(self, points: Floats) -> Floats:
         """The element size that the first mesh aims at, at each point."""

@@ -13,8 +13,8 @@ from fem.elements.catalogue import element_of
 from fem.elements.strains import displacement_gradients
 from fem.model.stage import Stage
 from materials.laws.stress import deviator
-from mesh.bisection import bisected
-from mesh.locate import locate
+from mesh.bisection import bisected_where
+from mesh.locate import values_in
 from mesh.simplex import Flags, Floats, Mesh
 from mesh.sizing import graded, sizes_from_strain
 from sigmasf.planning.ladder import GOAL, MOST_MESHES, Ladder, estimated_error, lost_meshes
@@ -126,13 +126,11 @@ def _stretch(mesh: Mesh, move: Floats, active: Flags) -> Floats:
 
 def _halved(solved: Solved, cells: float) -> Mesh:
     """A mesh from a file, with those cells cut again and again that do most of the shearing."""
-    mesh, source = solved.mesh, solved.mesh.quadratic
-    active = solved.mesh.in_parts(solved.active)
-    work, count = _shear_work(solved), int(solved.active.sum())
-    first = len(mesh.cells)
-    while count + len(mesh.cells) - first < (1 - NEAR_ENOUGH) * cells:
+    source, work = solved.mesh.quadratic, _shear_work(solved)
+
+    def need(mesh: Mesh) -> Floats:
         points = element_of(source).at_points(mesh.corners)
-        holders, _ = locate(source, points.reshape(-1, mesh.dim), np.ones_like(active))
-        need = work[holders].reshape(len(points), -1).mean(axis=1) ** FOCUS * mesh.volumes
-        mesh = bisected(mesh, need >= np.quantile(need, 0.96))
-    return mesh
+        return np.asarray(values_in(source, work, points).mean(axis=1) ** FOCUS * mesh.volumes)
+
+    more = (1 - NEAR_ENOUGH) * cells - int(solved.active.sum())
+    return bisected_where(solved.mesh, need, more, 0.04)

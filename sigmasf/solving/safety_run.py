@@ -3,28 +3,28 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 from fem.model.domain import Domain
-from fem.model.stage import Stage
 from fem.model.state import State
 from fem.nonlinear.system import System, length
-from fem.phases.construction import at_rest
-from fem.phases.drains import DRAINED_AT_ONCE, drained_skin
 from fem.phases.loading import STRENGTHENING, advanced, carry_load
 from fem.phases.transfer import transferred
-from fem.phases.undrained import NORMAL, held_domain, shear_pressure, undrained_domain
 from fem.safety.flow_rules import FlowRules
 from fem.safety.mechanism import find_mechanism
 from fem.safety.path import ReductionPath, Start
 from materials.laws.reduction import Flow
 from mesh.simplex import Floats, Mesh
-from sigmasf.assessment.reduction import Reduction
+from sigmasf.assessment.reduction import Floor, Reduction
 from sigmasf.assessment.slide import skin_slide
 from sigmasf.planning.ladder import lost_meshes, order_of
 from sigmasf.planning.planned import PlannedPhase
+from sigmasf.planning.refinement import floor_wants_a_pass
 from sigmasf.planning.setup import Setup
 from sigmasf.progress import Progress
 from sigmasf.results.records.safety import MeshPass, SkinSlide
+from sigmasf.solving.floor import FloorSearch
+from sigmasf.solving.inheritance import Inheritance, least_load
 from sigmasf.solving.quartic import QuarticRefinement
 from sigmasf.solving.refinement import QuadraticRefinement, Refinement, Solved
 
@@ -51,6 +51,15 @@ class Trial:
         return advanced(unstressed, self.system.body, path.response, path.displacement)
 
 
+class _Collapsed(NamedTuple):
+    """A mesh on which the associated rule found a collapse."""
+
+    number: int
+    domain: Domain
+    start: Start
+    path: ReductionPath
+
+
 class SafetyRun:
     """Solves one safety phase. Afterwards `trial` holds the final mesh and its paths."""
 
@@ -70,33 +79,22 @@ class SafetyRun:
         self.passes: list[MeshPass] = []
         self.failed_mesh: int | None = None  # a finer one, which did not converge
         self.direct_mesh: int | None = None  # set if the direct rule had to leave the last mesh
-        self._parent = parent
-        self._replays = (
-            setup.domain.is_linear
-            and excess == "none"
-            and not parent.head.size
-            and not any(
-                earlier.lift or earlier.stage.creep or earlier.stage.drainage != "drained"
-                for earlier in phase.ancestors
-            )
-        )
-        # The phase may be shaken the other way than its parent was.
-        self._turned = phase.parent is not None and phase.stage.kh != phase.parent.stage.kh
-        self._states: dict[Domain, State] = {}  # the parent's, on each frozen domain
-        self._meshes: list[
-            tuple[int, Domain, Start, ReductionPath]
-        ] = []  # with their associated paths
+        self._inheritance = Inheritance(setup.domain, phase, parent, excess, self._use)
+        self._meshes: list[_Collapsed] = []
         self._systems: list[System] = []
         self._mesh_number = 1
         self._direct_start: Domain | None = None  # where the start has the direct rule's history
-        stage = None if self._replays else phase.stage
         self._refinement: Refinement = (
-            QuarticRefinement(setup, phase, stage)
+            QuarticRefinement(setup, phase, self._inheritance.stage)
             if order_of(setup.model.mesh, setup.site.dim) == 4
-            else QuadraticRefinement(setup, stage)
+            else QuadraticRefinement(setup, self._inheritance.stage)
         )
-        self.trial = self._first_trial()
-        if self.flows != [Flow.DIRECT] or self._refinement.refines:
+        wanted = setup.site.dim == 2 and phase.safety.proves
+        self._search = FloorSearch(setup.site, phase, self._inheritance) if wanted else None
+        self._floor = Floor(None, "no-result" if wanted else "off" if setup.site.dim == 2 else "3d")
+        self._extra: list[float] = []  # ΣMsf before each mesh that the floor has asked for
+        self.trial = self._first_trial(parent)
+        if self.flows != [Flow.DIRECT] or self._refinement.refines or wanted:
             self._refine()
             self._return_to_least()
             self._stop_at_max_msf()
@@ -107,6 +105,7 @@ class SafetyRun:
         return Reduction(
             self.setup, self.phase, self.excess, self.flows, self.trial.domain, self.trial.paths,
             self.passes, self.stood, self.failed_mesh, self.direct_mesh, self._refinement.stop,
+            self._floor,
         )  # fmt: skip
 
     @property
@@ -120,39 +119,16 @@ class SafetyRun:
                 earlier.release()
         self._systems.append(system)
 
-    def _first_trial(self) -> Trial:
-        mesh, domain = self._refinement.first_mesh(), self.setup.domain
-        if mesh is not domain.mesh:
-            domain = domain.on(mesh)
-        elif self._replays and not self._turned:
+    def _first_trial(self, parent: State) -> Trial:
+        inheritance = self._inheritance
+        domain = inheritance.domain_on(self._refinement.first_mesh())
+        if domain is self.setup.domain and not inheritance.turned:
             self._direct_start = domain
-            return self._trial(domain, self._parent)
-        domain = domain if self._replays else self._frozen(domain)
+            return self._trial(domain, parent)
         direct = self.flows == [Flow.DIRECT] and self._refinement.order == 2
         flow = Flow.DIRECT if direct else Flow.ASSOCIATED
-        self._direct_start = domain if flow == Flow.DIRECT else None
-        return self._trial(domain, self._rebuilt(domain, flow, min(self._parent.msf, 1.0)))
-
-    def _frozen(self, domain: Domain) -> Domain:
-        """The domain with the parent's moduli and water, interpolated if its mesh is another."""
-        source, stage, state = self.setup.domain, self.phase.stage, self._parent
-        if domain.mesh is not source.mesh:
-            state = transferred(state, source, domain, source.active(stage))
-        if self.excess == "undrained":
-            frozen = undrained_domain(domain, stage, state)
-        else:
-            added = None
-            if state.confining.size and _is_smeared(source, stage):
-                # An undrained phase smears its pressure onto the bare ground beside a load, which a
-                # finer mesh would feel as uplift. Its effective stress is smooth, so that is kept,
-                # and equilibrium on this mesh gives the pressure.
-                undrained = undrained_domain(domain, stage, state)
-                if settled := self._loaded(undrained, stage, state, Flow.ASSOCIATED):
-                    added = shear_pressure(undrained, settled.stress)
-                    state = replace(state, stress=settled.stress - added[..., None] * NORMAL)
-            frozen = held_domain(domain, stage, state, added)
-        self._states[frozen] = state
-        return frozen
+        self._direct_start = domain if direct else None
+        return self._trial(domain, inheritance.state_on(domain, flow, min(parent.msf, 1.0)))
 
     def _refine(self) -> None:
         trial, highest = self.trial, self.phase.safety.max_msf
@@ -177,7 +153,7 @@ class SafetyRun:
                 least,
                 partial(self._skin_slide, trial, path, move),
             )
-            if (mesh := self._refinement.next_mesh(solved)) is None:
+            if (mesh := self._next_mesh(solved, path.msf or highest)) is None:
                 return
             self._mesh_number += 1
             self._tell("refining")
@@ -185,6 +161,26 @@ class SafetyRun:
         if self._mesh_number > 1:
             self.failed_mesh = self._mesh_number
             self._mesh_number -= 1
+            self._prove(solved, self.trial.paths[Flow.ASSOCIATED].msf or highest)
+
+    def _next_mesh(self, solved: Solved, msf: float) -> Mesh | None:
+        """The mechanism's own meshes come first, and then those that the floor asks for."""
+        if not self._extra and (mesh := self._refinement.next_mesh(solved)) is not None:
+            return mesh
+        self._prove(solved, msf)
+        if self._search is None or self.setup.model.mesh.adapt is not None:
+            return None
+        if not floor_wants_a_pass([*self._extra, msf], self._search.gap(msf)):
+            return None
+        self._extra.append(msf)
+        self._search.resume()
+        return self._search.mesh_for_elements(solved, 1.15 * len(solved.mesh.cells))
+
+    def _prove(self, solved: Solved, msf: float) -> None:
+        if self._search is not None:
+            self._tell("proving the floor")
+            self._search.approach(solved, self.trial.domain, min(msf, self.phase.safety.max_msf))
+            self._floor = self._search.floor
 
     def _skin_slide(self, trial: Trial, path: ReductionPath, move: Floats) -> SkinSlide | None:
         domain, body = trial.domain, trial.system.body
@@ -196,7 +192,7 @@ class SafetyRun:
 
     def _return_to_least(self) -> None:
         """A new mesh can lose a thin mechanism that an earlier one had found."""
-        if self.trial.domain.mesh.order == 2 or not self._meshes:
+        if (self.trial.domain.mesh.order == 2 and not self._extra) or not self._meshes:
             return
         if (lost := lost_meshes(self.passes)) or self.stood:
             del self.passes[len(self.passes) - lost :], self._meshes[len(self._meshes) - lost :]
@@ -209,24 +205,24 @@ class SafetyRun:
     def _record(self, trial: Trial, path: ReductionPath, msf: float) -> None:
         body, site = trial.system.body, self.setup.site
         # A mesh that was made only to find the mechanism says nothing of the error.
-        if len(self._meshes) == 1 and self._meshes[0][1].mesh.order < body.mesh.order:
+        if len(self._meshes) == 1 and self._meshes[0].domain.mesh.order < body.mesh.order:
             del self._meshes[0], self.passes[: int(site.remeshes)]
         assert trial.start is not None
         self.passes.append(MeshPass(elements=int(body.active.sum()), unknowns=body.size, msf=msf))
-        self._meshes.append((self._mesh_number, trial.domain, trial.start, path))
+        self._meshes.append(_Collapsed(self._mesh_number, trial.domain, trial.start, path))
 
     def _next_trial(self, last: Trial, path: ReductionPath, mesh: Mesh) -> Trial:
         """The associated limit has no history, so a quartic mesh starts from the last collapse."""
-        domain, highest = last.domain.on(mesh), self.phase.safety.max_msf
-        domain = domain if self._replays else self._frozen(domain)
+        domain, highest = self._inheritance.domain_on(mesh), self.phase.safety.max_msf
         if mesh.order == 2:
-            msf = min(STRENGTHENING * (path.msf or highest), 1.0)
-            return self._trial(domain, self._rebuilt(domain, Flow.ASSOCIATED, msf))
+            known = min(path.msf or highest, self._floor.msf or highest)
+            msf = min(STRENGTHENING * known, 1.0)
+            return self._trial(domain, self._inheritance.state_on(domain, Flow.ASSOCIATED, msf))
         trial, body = self._trial(domain, None), last.system.body
         fallen = last.state_after(path)
         msf = RESTART[body.mesh.order] * min(path.msf or highest, highest)
         near = replace(transferred(fallen, last.domain, domain, body.active), msf=msf)
-        state = carry_load(trial.system, near, Flow.ASSOCIATED, _least_load(trial.system))
+        state = carry_load(trial.system, near, Flow.ASSOCIATED, least_load(trial.system))
         return replace(trial, start=_start(trial.system, state))
 
     def _stop_at_max_msf(self) -> None:
@@ -258,7 +254,7 @@ class SafetyRun:
                 trial.domain.mesh.order > 2
             ):  # There, a load that the soil cannot carry is dear to try.
                 msf = min(max(trial.rules.least_davis(limit), STRENGTHENING * limit), 1.0)
-            replayed = self._rebuilt(trial.domain, Flow.DIRECT, msf)
+            replayed = self._inheritance.state_on(trial.domain, Flow.DIRECT, msf)
             start = _start(trial.system, replayed) or start
         assert start is not None
         return trial.rules.direct(start, associated)
@@ -283,28 +279,6 @@ class SafetyRun:
         rules = FlowRules(system, self.phase.safety.max_msf, self._tell_step)
         return Trial(domain, system, rules, _start(system, state))
 
-    def _rebuilt(self, domain: Domain, flow: Flow, msf: float) -> State | None:
-        """The parent's state on another mesh: by its phases again, or if dear, by interpolation.
-
-        `msf` below 1 strengthens from the outset any soil that is known to need it.
-        """
-        if not self._replays:
-            return self._loaded(
-                domain, self.phase.stage, replace(self._states[domain], msf=msf), flow
-            )
-        state: State | None = replace(State.unstressed(domain.mesh), msf=msf)
-        for phase in self.phase.ancestors:
-            stage = replace(phase.stage, kh=-phase.stage.kh) if self._turned else phase.stage
-            if phase.type == "k0":
-                state = replace(at_rest(domain, stage), msf=msf)
-            state = state and self._loaded(domain, stage, state, flow)
-        return state
-
-    def _loaded(self, domain: Domain, stage: Stage, state: State, flow: Flow) -> State | None:
-        system = domain.system(stage, domain.loading(stage).force)
-        self._use(system)
-        return carry_load(system, state, flow, 0.0 if self._replays else _least_load(system))
-
     @property
     def _where(self) -> str:
         return f"{'undrained, ' * (self.excess == 'undrained')}mesh {self._mesh_number}"
@@ -314,18 +288,6 @@ class SafetyRun:
 
     def _tell_step(self, flow: Flow, msf: float) -> None:
         self._report(Progress(self.phase.name, self._where, flow.name.lower(), msf))
-
-
-def _least_load(system: System) -> float:
-    """For the tolerance of an interpolated state, whose imbalance is no measure of the load."""
-    return 0.2 * length(system.correction(system.force))
-
-
-def _is_smeared(domain: Domain, stage: Stage) -> bool:
-    """Whether bare ground is left with excess pressure, as it had too little time to drain."""
-    return stage.drainage == "undrained" or bool(
-        (drained_skin(domain, stage) < DRAINED_AT_ONCE).any()
-    )
 
 
 def _start(system: System, state: State | None) -> Start | None:

@@ -1,5 +1,6 @@
 """A phase as PyVista's data."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,18 @@ def dataset(grid: Grid, kind: str) -> Any:
             on_nodes = QUANTITIES[name].stored in grid.on_nodes
             (data.point_data if on_nodes else data.cell_data)[name] = QUANTITIES[name].of(grid)
     return data
+
+
+def slip_surface(path: str | Path) -> Any:
+    """As it is drawn: in a solid, without the ripples that are as small as the elements."""
+    stored = pv.read(path)
+    if stored.celltypes[0] != pv.CellType.TRIANGLE:
+        return stored
+    surface = pv.PolyData(stored.points, stored.cells)
+    # Taubin's filter does not shrink the surface, and its rim stays on the ground or the mirror.
+    return surface.smooth_taubin(
+        n_iter=60, pass_band=0.005, edge_angle=180, normalize_coordinates=True
+    )
 
 
 def whole(part: Any, geometry: GeometryRecord) -> Any:

@@ -14,7 +14,7 @@ from sigmasf.results.records.safety import SafetyRecord
 from sigmasf.results.result_set import ResultSet, file_of
 from sigmasf.view.choice import chosen_field, chosen_phase, fields_of
 from sigmasf.view.contours import round_levels
-from sigmasf.view.datasets import dataset, whole
+from sigmasf.view.datasets import dataset, slip_surface, whole
 from sigmasf.view.figure import SLIP, WATER
 from sigmasf.view.font import font_file
 from sigmasf.view.quantities import QUANTITIES, offered
@@ -186,7 +186,7 @@ class Scene:
         wet = (self.results.parent(phase) if phase.type == "safety" else None) or phase
         found: dict[str, Any] = {}
         if "slip_surface" in files:
-            found["slip"] = pv.read(file_of(self.results, phase, "slip_surface"))
+            found["slip"] = slip_surface(file_of(self.results, phase, "slip_surface"))
         if "phreatic_surface" in wet.files:
             found["phreatic"] = pv.read(file_of(self.results, wet, "phreatic_surface"))
         elif lines := self._water_lines(wet):

@@ -6,6 +6,7 @@ import numpy as np
 import pyvista as pv
 
 from sigmasf.results.records.geometry import TrenchRecord
+from sigmasf.view.datasets import slip_surface
 
 
 def render_trench(job: dict[str, Any]) -> None:
@@ -13,7 +14,7 @@ def render_trench(job: dict[str, Any]) -> None:
     trench = TrenchRecord.model_validate(job["trench"])
     assert trench.length is not None
     half_width, half_length, depth = trench.width / 2, trench.length / 2, trench.depth
-    quarter, slip = pv.read(job["fields"]), pv.read(job["slip_surface"])
+    quarter, slip = pv.read(job["fields"]), slip_surface(job["slip_surface"])
     speed = np.linalg.norm(quarter["displacement_increment"], axis=1)
     quarter.clear_data()
     quarter.point_data["speed"] = speed / speed.max()
@@ -36,7 +37,9 @@ def render_trench(job: dict[str, Any]) -> None:
     _shoot(plotter, (-1, -0.55, 0.5), job["pictures"][0])
 
     plotter = _plotter()
-    plotter.add_mesh(_mirrored(_mirrored(slip, 1), 0), color="#e69f00", ambient=0.25)
+    plotter.add_mesh(
+        _mirrored(_mirrored(slip, 1), 0), color="#e69f00", ambient=0.25, smooth_shading=True
+    )
     plotter.add_mesh(panel, color="#b9a887", opacity=0.3)
     plotter.add_mesh(panel.outline(), color="black", line_width=2)
     _shoot(plotter, (-0.6, -1, 0.45), job["pictures"][1])

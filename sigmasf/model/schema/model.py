@@ -129,6 +129,12 @@ class SafetyOptions(KeyTable):
         "what excess pore pressure does while strength is reduced", None
     )
     max_msf: float = key("the highest ΣMsf to try, from 1.1 to 100", 20.0, ge=1.1, le=100)
+    floor: bool | None = key("true or false", None)
+
+    @property
+    def proves(self) -> bool:
+        """Whether a section gets its floor."""
+        return self.flow == "all" if self.floor is None else self.floor
 
 
 class Safety(SafetyOptions):

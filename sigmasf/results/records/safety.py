@@ -13,6 +13,8 @@ Verdict = Literal["pass", "fail", "unsettled", "no-result", "no-requirement"]
 MeshStop = Literal[
     "converged", "verdict", "skin", "rising", "memory", "size", "adapt", "passes", "failed"
 ]
+# Why a phase has no floor.
+NoFloor = Literal["3d", "off", "no-result", "tension", "not-found"]
 USERS_OWN = mark("the user's")  # the source of a required factor for which none is named
 
 
@@ -60,6 +62,8 @@ class SafetyRecord(PhaseRecord):
     flow: str | None = None
     msf_davis: float | None = None
     msf_associated: float | None = None
+    msf_floor: float | None = None
+    floor_reason: NoFloor | None = None
     msf_uncapped: float | None = None
     msf_held: float | None = None
     msf_undrained: float | None = None
