@@ -1,8 +1,9 @@
 """The factors of one face of a slope: on its critical surfaces, or on one that is given."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import shapely
@@ -22,6 +23,7 @@ from lem.kinks import excess_turn
 from lem.slices import COLUMNS, COS, LENGTH, SIN, SOIL, TAN_PHI, C, U, X, Y, cut
 from lem.strength import on_base
 from lem.terrain import Slope
+from mesh.lines import steep_faces
 from mesh.simplex import Floats
 
 STATIONS = 12  # along the ground, beside its corners
@@ -230,8 +232,22 @@ class Face:
             values[np.abs((grid - grid[best]) * [1, 1, 3]).max(axis=1) < 1.1] = np.inf
             circle = circles[best].copy()
             found.append((self._improve(circle, method), circle))
+        for tried in self._small_circles():
+            values = search.scan(self.terrain, tried, method, self._slices, self.counts[method])
+            if values.min() < 1.3 * least:
+                circle = tried[values.argmin()].copy()
+                found.append((self._improve(circle, method), circle))
         found.sort(key=lambda item: item[0])
         return [item for n, item in enumerate(found) if n == 0 or item[0] > 1.001 * found[n - 1][0]]
+
+    def _small_circles(self) -> Iterator[Floats]:
+        """A grid of its own for each steep face that could lie between two stations."""
+        ground = self.terrain.ground
+        for top, toe in steep_faces(ground, 0.5 * np.ptp(ground[:, 1]))[:STATIONS]:
+            if (height := top[1] - toe[1]) > 0:
+                starts = np.maximum(top[2] - height * np.array([0.15, 0.4, 0.8, 1.5]), 0)
+                ends = np.minimum(toe[2] + height * np.array([-1e-3, 0.5]), ground[-1, 2])
+                yield np.array(list(product(starts, ends, BULGES)))
 
     def _improve(self, circle: Floats, method: int) -> float:
         step = 0.1 * (circle[1] - circle[0])

@@ -28,18 +28,19 @@ def mesh_section(
     lines: Sequence[Floats] = (),
     sizes: SizeField | None = None,
     finer: Mapping[int, float] | None = None,
-    tips: Sequence[Floats] = (),
+    tips: Sequence[tuple[Floats, float]] = (),
 ) -> Mesh:
     """Triangles of `size`, or of `sizes` where those are smaller, that cross none of `lines`.
 
-    Without `sizes`, the zones of `finer` have their own size, and elements shrink towards `tips`.
+    Without `sizes`, the zones of `finer` have their own size, and elements shrink towards each
+    point of `tips`, to the size that goes with it.
     """
     with gmsh_model(size) as gmsh:
         zone_of_surface = _draw(gmsh, pieces(section, lines))
         if sizes is not None:
             follow_sizes(gmsh, sizes, section.origin)
         elif finer or len(tips):
-            finer, near = finer or {}, [tip - section.origin for tip in tips]
+            finer, near = finer or {}, [(tip - section.origin, least) for tip, least in tips]
             _limit_sizes(
                 gmsh,
                 {tag: finer[zone] for tag, zone in zone_of_surface.items() if zone in finer},
@@ -93,17 +94,19 @@ def _draw(gmsh: Any, parts: list[tuple[int, Polygon]]) -> dict[int, int]:
     return surfaces
 
 
-def _limit_sizes(gmsh: Any, sizes: Mapping[int, float], largest: float, tips: list[Floats]) -> None:
+def _limit_sizes(
+    gmsh: Any, sizes: Mapping[int, float], largest: float, tips: list[tuple[Floats, float]]
+) -> None:
     fields, limits = gmsh.model.mesh.field, []
     for size in set(sizes.values()):
         limits.append(fields.add("Constant"))
         fields.setNumber(limits[-1], "VIn", size)
         fields.setNumber(limits[-1], "VOut", largest)
         fields.setNumbers(limits[-1], "SurfacesList", [tag for tag in sizes if sizes[tag] == size])
-    for x, y in tips:
+    for (x, y), least in tips:
         limits.append(fields.add("MathEval"))
         distance = f"sqrt((x - {abs(x):.6f})^2 + (y - {abs(y):.6f})^2)"
-        fields.setString(limits[-1], "F", f"{largest / 30:.6f} + {GRADING} * {distance}")
-    least = fields.add("Min")
-    fields.setNumbers(least, "FieldsList", limits)
-    fields.setAsBackgroundMesh(least)
+        fields.setString(limits[-1], "F", f"{least:.6f} + {GRADING} * {distance}")
+    finest = fields.add("Min")
+    fields.setNumbers(finest, "FieldsList", limits)
+    fields.setAsBackgroundMesh(finest)

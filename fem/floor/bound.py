@@ -7,6 +7,7 @@ import numpy as np
 from fem.floor.program import Program
 from fem.floor.proof import LEAST, proved_factor
 from fem.floor.statics import CONTROLS, Statics
+from mesh.interpolation import EDGES
 from mesh.overburden import overburden
 from mesh.simplex import Floats
 
@@ -80,7 +81,7 @@ def _first_centres(statics: Statics) -> Floats:
         + 0.02 * statics.scale[:, None]
     )
     cell, edge = np.nonzero((mesh.neighbours < 0) & ~statics.supported.any(axis=2))
-    ends = cell[:, None], (edge[:, None] + [0, 1]) % 3
+    ends = cell[:, None], np.array(EDGES[2])[edge]
     pressed = np.linalg.norm(statics.traction[cell, edge], axis=2) - statics.pressure[ends]
     on_ground = np.full(len(mesh.nodes), np.inf)
     np.minimum.at(

@@ -1,9 +1,10 @@
-"""Fans of thin triangles, which let the stress turn at a kink of the ground or the end of a load."""
+"""Fans of thin triangles, which let the stress turn at a kink of the ground or a load's end."""
 
 import numpy as np
 
 from fem.floor.statics import Statics
 from mesh.bisection import with_edges_halved
+from mesh.interpolation import EDGES
 from mesh.simplex import Floats, Mesh
 
 KINK = 0.1  # The least change of an edge's direction, or of its load over the scale.
@@ -13,7 +14,7 @@ def singular_points(statics: Statics) -> Floats:
     """Where the direction, the load or the support changes along ground or a buried load."""
     mesh = statics.mesh
     cell, edge = np.nonzero((mesh.neighbours < 0) | statics.traction.any(axis=(2, 3)))
-    ends = mesh.corner_nodes[cell[:, None], (edge[:, None] + [0, 1]) % 3]
+    ends = mesh.corner_nodes[cell[:, None], np.array(EDGES[2])[edge]]
     along = mesh.nodes[ends[:, 1]] - mesh.nodes[ends[:, 0]]
     along /= np.linalg.norm(along, axis=1, keepdims=True)
     supported = statics.supported[cell, edge]
@@ -23,7 +24,7 @@ def singular_points(statics: Statics) -> Floats:
         loads = statics.traction[cell, edge, end] / scale[ends[:, end], None]
         np.add.at(change, ends[:, end], sign * np.hstack([along, loads, supported]))
     nodes = np.unique(ends[~supported.any(axis=1)])
-    return mesh.nodes[nodes[np.abs(change[nodes]).max(axis=1) > KINK]]
+    return np.asarray(mesh.nodes[nodes[np.abs(change[nodes]).max(axis=1) > KINK]])
 
 
 def with_fans(mesh: Mesh, points: Floats, widest: Floats) -> Mesh:

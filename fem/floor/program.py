@@ -20,6 +20,7 @@ from mesh.simplex import Floats, Ints, linear_gradients
 ROOM = 1e-5
 NO_STRENGTH = 1e-3
 MOST_MARGIN = 0.5
+CRACKING = 0.1  # Opening a crack does no work, but counts this much for where to refine.
 PROBE = 0.01  # The change of ΣMsf by which the loss of strength is measured.
 _AROUND = np.array(
     [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
@@ -52,85 +53,85 @@ class Program:
 
     def solve(self, msf: float, centres: Floats) -> Answer:
         """`centres` is a guess of s, as (cell, control), in kPa. It only weighs the margin."""
-        statics, count = self.statics, self._equations.shape[1]
-        place, base, slope = _cones(statics, msf)
-        _, weaker_base, weaker_slope = _cones(statics, msf * (1 + PROBE), place)
-        control, scale = place // 2, statics.scale[place // 2 // len(CONTROLS)]
-
-        def loss(centres: Floats) -> Floats:
-            lost = base - weaker_base + (slope - weaker_slope) * centres.ravel()[control]
-            return np.asarray(np.maximum(lost, 0.0) / (PROBE * scale))
-
-        # Each cone is: |(d, τ)| ≤ base + slope s − margin × loss.
-        rows, size = 3 * np.arange(len(place)), 1 + np.maximum(base / scale - 1, 0)
-        entries = np.concatenate([-slope / size, -1 / size, -1 / size, loss(centres) / size])
-        at = (
-            np.r_[rows, rows + 1, rows + 2, rows],
-            np.r_[3 * control, 3 * control + 1, 3 * control + 2, np.full(len(place), count)],
-        )
-        cones = sparse.coo_array((entries, at), (3 * len(place), count + 1))
-        limits = np.zeros(3 * len(place))
-        cramped = (place % 2 == 1) | (base + slope * centres.ravel()[control] < NO_STRENGTH * scale)
-        limits[rows] = (base / scale + np.where(cramped, ROOM, -ROOM)) / size
-        matrix = sparse.vstack([sparse.block_diag([self._equations, [[1.0]]]), cones])
+        scale, count = self.statics.scale, self._equations.shape[1]
+        cones = _Cones(self.statics, msf)
+        matrix, limits = cones.rows(centres, count)
         kinds = [clarabel.ZeroConeT(len(self._loads)), clarabel.NonnegativeConeT(1)]
         solution = clarabel.DefaultSolver(
             sparse.csc_matrix((count + 1, count + 1)),
             np.r_[np.zeros(count), -1.0],
-            sparse.csc_matrix(matrix),
+            sparse.csc_matrix(
+                sparse.vstack([sparse.block_diag([self._equations, [[1.0]]]), matrix])
+            ),
             np.r_[self._loads, MOST_MARGIN, limits],
-            kinds + [clarabel.SecondOrderConeT(3)] * len(place),
+            kinds + [clarabel.SecondOrderConeT(3)] * (len(limits) // 3),
             _settings(),
         ).solve()
-        global LAST
-        LAST = solution
-
-        unknowns, duals = (
-            np.array(solution.x),
-            np.array(solution.z)[len(self._loads) + 1 :: 3] / size,
-        )
-        cell = control // len(CONTROLS)
-        if "Infeasible" in str(solution.status) or not np.isfinite(unknowns).all():
-            yielding = np.bincount(cell, np.nan_to_num(duals), len(statics.scale))
-            return Answer(None, None, yielding, "PrimalInfeasible" in str(solution.status))
-        s, d, tau = (
-            np.moveaxis(unknowns[:-1].reshape(-1, len(CONTROLS), 3), 2, 0) * statics.scale[:, None]
-        )
-        work = duals * loss(s)
+        unknowns, status = np.array(solution.x), str(solution.status)
+        # The dual of a cone is the plastic flow there.
+        flow = np.nan_to_num(solution.z)[len(self._loads) + 1 :: 3] / cones.size
+        if "Infeasible" in status or not np.isfinite(unknowns).all():
+            return Answer(None, None, cones.by_cell(flow), "PrimalInfeasible" in status)
+        s, d, tau = np.moveaxis(unknowns[:-1].reshape(len(scale), -1, 3), 2, 0) * scale[:, None]
+        # The margin was weighed by a guess of the loss of strength. Now the true loss is known.
+        work = flow * cones.loss(s)
         rise = float(np.clip(unknowns[-1] / max(work.sum(), 0.2), -2, MOST_MARGIN))
-        yielding = np.bincount(cell, work + 0.1 * duals * (place % 2), len(statics.scale))
-        return Answer(
-            np.stack([s + d, s - d, tau], axis=2),
-            msf * (1 + rise if rise > 0 else 1 / (1 - rise)),
-            yielding,
-        )
+        reach = msf * (1 + rise if rise > 0 else 1 / (1 - rise))
+        yielding = cones.by_cell(work + CRACKING * flow * cones.of_tension)
+        return Answer(np.stack([s + d, s - d, tau], axis=2), reach, yielding)
 
 
-OPT = {}
+class _Cones:
+    """Each is |(d, τ)| ≤ base + slope s − margin × loss. A control has one for shear, and one for
+    tension unless the first keeps it from the cut-off. Elastic soil has neither."""
+
+    def __init__(self, statics: Statics, msf: float) -> None:
+        base, slope = _lines(statics, msf)
+        acts = np.isfinite(base) & np.isfinite(base[:, :1])
+        acts[:, 1] &= np.where(acts[:, 1], base[:, 1], 0.0) * slope[:, 0] < base[:, 0]
+        self._control, self.of_tension = np.nonzero(acts)
+        self._cell, self._cells = self._control // len(CONTROLS), len(statics.scale)
+        self._scale, self._base, self._slope = statics.scale[self._cell], base[acts], slope[acts]
+        self._weaker = [values[acts] for values in _lines(statics, msf * (1 + PROBE))]
+        self.size = np.maximum(self._base / self._scale, 1.0)  # A rock's cone is divided by this.
+
+    def loss(self, centres: Floats) -> Floats:
+        """Of strength at these s, in scales, for a unit rise of ln ΣMsf."""
+        base, slope = self._weaker
+        lost = self._base - base + (self._slope - slope) * centres.ravel()[self._control]
+        return np.asarray(np.maximum(lost, 0.0) / (PROBE * self._scale))
+
+    def rows(self, centres: Floats, margin: int) -> tuple[sparse.coo_array, Floats]:
+        """Clarabel's A and b, of which b − A x is to lie in the cones. `margin` is its column."""
+        row, s, ones = 3 * np.arange(len(self.size)), 3 * self._control, np.ones(len(self.size))
+        entries = np.array([-self._slope, -ones, -ones, self.loss(centres)]) / self.size
+        at = np.r_[row, row + 1, row + 2, row], np.r_[s, s + 1, s + 2, np.full_like(s, margin)]
+        strength = (self._base + self._slope * centres.ravel()[self._control]) / self._scale
+        room = np.where((self.of_tension == 1) | (strength < NO_STRENGTH), ROOM, -ROOM)
+        limits = np.zeros(3 * len(row))
+        limits[row] = (self._base / self._scale + room) / self.size
+        return sparse.coo_array((entries.ravel(), at), (len(limits), margin + 1)), limits
+
+    def by_cell(self, values: Floats) -> Floats:
+        return np.asarray(np.bincount(self._cell, values, self._cells), dtype=float)
+
+
+def _lines(statics: Statics, msf: float) -> tuple[Floats, Floats]:
+    """The base and the slope of the cones, as (control, shear or tension)."""
+    cohesion, sine, tensile = statics.strength(msf).reshape(3, -1)
+    return np.column_stack([cohesion, tensile]), np.column_stack([sine, np.ones_like(sine)])
 
 
 def _settings() -> clarabel.DefaultSettings:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.max_iter = False, 1, 80
+    # These are loose, because the proof rests on the check of the field and not on the solver.
     settings.direct_solve_method = "qdldl"
     settings.tol_gap_abs = settings.tol_gap_rel = 2e-4
     settings.tol_feas = 1e-6
     settings.tol_ktratio = 1e-3
     settings.iterative_refinement_max_iter = 1
-    for k, v in OPT.items():
-        setattr(settings, k, v)
     return settings
-
-
-def _cones(statics: Statics, msf: float, place: Ints | None = None) -> tuple[Ints, Floats, Floats]:
-    """Each control has a cone for shear and one for tension. These are the ones that can act."""
-    cohesion, sine, tensile = statics.strength(msf).reshape(3, -1)
-    base, slope = np.column_stack([cohesion, tensile]), np.column_stack([sine, np.ones_like(sine)])
-    if place is None:
-        acts = np.isfinite(base) & np.isfinite(cohesion)[:, None]
-        acts[:, 1] &= np.where(acts[:, 1], tensile, 0.0) * sine < cohesion + 1e-9 * (sine == 0)
-        place = np.flatnonzero(acts)
-    return place, base.ravel()[place], slope.ravel()[place]
 
 
 def _equilibrium(statics: Statics) -> tuple[sparse.csr_array, Floats]:

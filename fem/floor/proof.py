@@ -31,7 +31,7 @@ def proved_factor(statics: Statics, stress: Floats, most: float) -> float | None
 
 
 def overstress(statics: Statics, stress: Floats, msf: float) -> float:
-    """By how much any control value lies beyond Mohr-Coulomb or the cut-off, in scales; or less than 0."""
+    """How far any control value lies beyond Mohr-Coulomb or the cut-off, in scales."""
     cohesion, sine, tensile = statics.strength(msf)
     x, y, shear = np.moveaxis(stress, 2, 0)
     centre, radius = (x + y) / 2, np.hypot((x - y) / 2, shear)

@@ -54,9 +54,8 @@ class Statics:
             _controls, pore_pressures(mesh, domain.soils, stage, pores, CONTROLS)
         )
         soil = _soil(domain, stage, pressure, steady)
-        soil[..., HELD] = restriction.held(domain, active, _INSIDE @ mesh.corners).all(axis=1)[
-            :, None
-        ]
+        unreduced = restriction.held(domain, active, _INSIDE @ mesh.corners)
+        soil[..., HELD] = unreduced.all(axis=1, keepdims=True)
 
         traction = np.zeros((len(active), 3, 2, 2))
         for faces, fluid in fluid_pressures(mesh, stage):
@@ -72,9 +71,11 @@ class Statics:
         scale = overburden(mesh, gamma, mesh.centres) + gamma * mesh.sizes
         scale += max((np.abs(load.traction).max() for load in stage.loads), default=0.0)
         scale = np.maximum(scale, 1e-3 * scale.max() or 1.0)
-        by_cell = gamma[:, None] * gravity(mesh, stage), pressure, traction, supported, soil, scale
-        present = Mesh(mesh.nodes, mesh.cells[active], mesh.zone[active])
-        return cls(np.flatnonzero(active), present, *(values[active] for values in by_cell))
+        return cls(
+            np.flatnonzero(active), Mesh(mesh.nodes, mesh.cells[active], mesh.zone[active]),
+            (gamma[:, None] * gravity(mesh, stage))[active], pressure[active], traction[active],
+            supported[active], soil[active], scale[active],
+        )  # fmt: skip
 
     def strength(self, msf: float) -> Floats:
         """c cos φ, sin φ and the tensile strength at that ΣMsf, each as (cell, control)."""
@@ -98,7 +99,7 @@ def _places(mesh: Mesh, faces: Faces) -> tuple[Ints, Ints]:
 
 
 def _controls(on_nodes: Floats) -> Floats:
-    """Of a pressure that is at least as high at each node. It never dips below its corners' mean."""
+    """Of a pressure that is at least this high at each node, and never sags between corners."""
     linear = on_nodes[:, :3] @ CONTROLS.T
     return np.asarray(np.maximum(linear, 2 * on_nodes - linear))
 

@@ -21,6 +21,7 @@ class FlowRules:
     system: System
     highest: float
     report: Callable[[Flow, float], None]
+    slack: float = 1.0  # a factor on the tolerances
 
     def associated(self, start: Start) -> ReductionPath:
         return self._reduce(start, Flow.ASSOCIATED, self.highest)
@@ -59,7 +60,7 @@ class FlowRules:
         self, start: Start, flow: Flow, highest: float, guide: ReductionPath | None = None
     ) -> ReductionPath:
         return reduce_strength(
-            self.system, start, flow, highest, lambda msf: self.report(flow, msf), guide
+            self.system, start, flow, highest, lambda msf: self.report(flow, msf), guide, self.slack
         )
 
     def _angles(self) -> list[tuple[float, float]]:
@@ -106,7 +107,7 @@ def _rescaled(associated: ReductionPath, phi: float, psi: float) -> ReductionPat
     msf = davis_from_associated(associated.msf, phi, psi)
     points = [(moved, davis_from_associated(level, phi, psi)) for moved, level in associated.curve]
     curve = [(moved, level) for moved, level in points if level is not None]
-    # Davis B can deny a steep slope any strength that would hold it: its bound is then zero.
+    # Davis B can deny a steep slope any strength that would hold it: its value is then zero.
     return replace(associated, msf=msf or 0.0, curve=curve or [(0.0, 0.0)])
 
 

@@ -55,6 +55,11 @@ class ReductionPath:
         return replace(self, msf=most, uncapped=self.uncapped or self.msf)
 
     @property
+    def sag(self) -> float:
+        """The share of its peak that ΣMsf lost as the soil flowed on."""
+        return max(1 - self.curve[-1][1] / self.msf, 0.0) if self.msf else 0.0
+
+    @property
     def reached(self) -> float:
         """The highest ΣMsf at which equilibrium was found."""
         return max(msf for _, msf in self.curve)
@@ -67,10 +72,12 @@ def reduce_strength(
     highest: float,
     report: Callable[[float], None],
     guide: ReductionPath | None = None,
+    slack: float = 1.0,
 ) -> ReductionPath:
     """Follow the path from `start` to collapse, or to ΣMsf = `highest`.
 
     With a `guide`, the soil is pushed along that path's mechanism from the first step.
+    `slack` multiplies the tolerances.
     """
     still = np.zeros((2, system.body.size))
     log_msf, top = math.log(start.msf), math.log(highest)
@@ -78,7 +85,9 @@ def reduce_strength(
     step = Step(still, log_msf, response, start.stress, still[0])
     path = ReductionPath(response, still[0], curve=[(0.0, start.msf)])
     motion = None if guide is None or guide.move is None else (guide.move, guide.sensitivity)
-    stepper = Stepper(system, flow, top, LEAST_SENSITIVITY * start.load, motion, [start.travel])
+    stepper = Stepper(
+        system, flow, top, LEAST_SENSITIVITY * start.load, motion, [start.travel], slack
+    )
     budget = system.iterations + BUDGET * system.max_iterations
     for _ in range(MAX_STEPS):
         if step.log_msf >= top:

@@ -69,6 +69,7 @@ class Stepper:
     least_sensitivity: float
     guide: tuple[Floats, float] | None  # a mechanism to begin along: its motion and sensitivity
     travel: list[float]  # the sum of the steps' lengths, at the start and after each
+    slack: float = 1.0  # a factor on the tolerances
     sensitivity: float = 0.0
     scale: float = 1.0  # of the full step, after failures
     gain: float = 0.0  # of ln ΣMsf in the last step
@@ -81,7 +82,7 @@ class Stepper:
     def advance(self, last: Step) -> Step | None:
         """The next state in equilibrium, or None if even a tiny step finds none."""
         direction = self._direction(last)
-        limit = self._tolerance().times(self.sensitivity)
+        limit = self._tolerance().times(self.slack * self.sensitivity)
         while self.scale > LEAST_SCALE:
             control, guess = self._plan(last, direction)
             before = self.system.iterations

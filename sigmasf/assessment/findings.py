@@ -2,25 +2,30 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from fem.safety.mechanism import Mechanism
 from materials.laws.reduction import DAVIS_FLOOR, Flow
+from sigmasf.assessment.error import Uncertainty
 from sigmasf.assessment.excess import excess_warnings
 from sigmasf.assessment.reduction import Reduction
 from sigmasf.assessment.slide import skin_slide, slip_depth
 from sigmasf.language import speaking
 from sigmasf.language.messages import Message, Notice, message, notice, word
 from sigmasf.planning.input_warnings import holds_back
-from sigmasf.planning.ladder import GOAL, LEAST_ERROR, UNPROVEN_ERROR, estimated_error
+from sigmasf.planning.ladder import GOAL, LEAST_ERROR, UNPROVEN_ERROR
 from sigmasf.planning.refinement import SETTLED, STANDING, last_change
 from sigmasf.results.records.phases import PhaseHead
 from sigmasf.results.records.safety import MechanismRecord, SafetyRecord
 from sigmasf.sites.trench import TrenchSite
 
 ORDER_SLACK = 0.005  # by which the direct value may stray outside the other two
+WIDE_GAP = 0.03  # between floor and associated value, which is flagged
+DRIFT = 0.03  # of the direct value over the last refinement, beyond which it has not settled
+UNSTEADY = 0.05  # A direct value that may lie this much lower is flagged, whatever is required.
 CREEP = 0.005  # rise of ΣMsf over the last doubling of the displacement that is flagged
 
 _SIDES = {"base": "base", "left": "left-side", "right": "right-side", "ends": "far-end"}
@@ -31,12 +36,6 @@ def safety_record(head: PhaseHead, run: Reduction, mechanism: Mechanism | None) 
     status = headline.status if headline else "not-converged"
     factor = {flow: run.paths[flow].msf if flow in run.paths else None for flow in Flow}
     msf = factor[run.flows[0]]
-    change = None if run.stood else last_change([done.msf for done in run.passes])
-    settled = True if run.stood >= STANDING else None if change is None else abs(change) <= SETTLED
-    error = None
-    if run.stop is not None or run.domain.mesh.order > 2:
-        error = estimated_error(run.passes, run.setup.site.remeshes) if msf is not None else None
-        settled = settled if run.stood else None if error is None else error < GOAL
     with speaking("en"):
         unreduced = list(map(str, left_out))
     record = SafetyRecord(
@@ -52,27 +51,27 @@ def safety_record(head: PhaseHead, run: Reduction, mechanism: Mechanism | None) 
         msf_uncapped=direct.uncapped if direct else None,
         msf_reached=headline.reached if headline else None,
         passes=run.passes,
-        mesh_change=change,
-        mesh_settled=settled,
         order=run.domain.mesh.order,
-        msf_error=error,
         mesh_stop="failed" if run.failed_mesh and run.domain.mesh.order > 2 else run.stop,
         unreduced=unreduced,
         mechanism=None,
         excess_pore_pressure=run.excess,
         warnings=[],
     )
-    record.warnings += _rule_warnings(run, record)
+    doubt = Uncertainty.of(run)
     if mechanism is not None and msf is not None:
         record.mechanism = _described(run, mechanism, msf)
-        if error is not None and (skin := record.mechanism.infinite_slope) is not None:
-            record.msf_error = _error_of_skin(run, mechanism, error, skin.fs)
-            record.mesh_settled = record.msf_error < GOAL
-            if record.mesh_stop == "converged" and not record.mesh_settled:
+        skin = record.mechanism.infinite_slope
+        if doubt.mesh is not None and skin is not None and run.floor.msf is None:
+            doubt = replace(doubt, mesh=_error_of_skin(run, mechanism, doubt.mesh, skin.fs))
+            if record.mesh_stop == "converged" and (doubt.mesh or 0.0) >= GOAL:
                 record.mesh_stop = "skin"
+    _add_errors(record, run, doubt)
+    record.warnings += _rule_warnings(run, record)
+    record.warnings += _floor_warnings(run, record)
     if msf is not None:
         record.warnings += _mesh_warnings(run, record)
-    elif status == "no-failure" and not settled:
+    elif status == "no-failure" and not record.mesh_settled and run.floor.msf is None:
         record.warnings.append(notice("mesh-unchecked.stood"))
     if left_out:
         record.warnings.append(notice("unreduced", parts=left_out))
@@ -84,6 +83,31 @@ def safety_record(head: PhaseHead, run: Reduction, mechanism: Mechanism | None) 
         record.warnings += _mechanism_warnings(run, record.mechanism)
         record.warnings += excess_warnings(run, mechanism)
     return record
+
+
+def _add_errors(record: SafetyRecord, run: Reduction, doubt: Uncertainty) -> None:
+    change = None if run.stood else last_change([done.msf for done in run.passes])
+    record.mesh_change = change if doubt.drift is None else doubt.drift
+    record.msf_error, record.mesh_error = doubt.total, doubt.mesh
+    record.direct_spread = doubt.spread if record.flow == "direct" and record.msf else None
+    if doubt.mesh is None:
+        record.mesh_settled = True if run.stood >= STANDING else None
+    else:
+        record.mesh_settled = doubt.mesh <= GOAL and abs(doubt.drift or 0.0) <= DRIFT
+
+
+def _floor_warnings(run: Reduction, record: SafetyRecord) -> Iterator[Notice]:
+    floor, place, associated = run.floor, list(run.floor.weakest or ()), record.msf_associated
+    if floor.reason == "tension":
+        yield notice("no-floor.tension", place=place)
+    elif floor.reason == "not-found":
+        yield notice("no-floor.not-found", place=place)
+    elif floor.msf is not None and (gap := record.mesh_error or 0.0) > WIDE_GAP:
+        options = run.setup.model.mesh
+        mend = word("stop-adapt" if options.adapt is not None else "look-there")
+        yield notice("floor-gap", msf=floor.msf, gap=gap, place=place, mend=mend)
+    elif floor.msf and associated and floor.msf > (1 + ORDER_SLACK) * associated:
+        yield notice("below-floor", msf=floor.msf)
 
 
 def _error_of_skin(run: Reduction, mechanism: Mechanism, error: float, infinite: float) -> float:
@@ -150,9 +174,16 @@ def _rule_warnings(run: Reduction, record: SafetyRecord) -> Iterator[Notice]:
         yield notice("unstable.factor", msf=msf)
     elif low is not None and low < 1:
         yield notice("davis-below-one", msf=low)
-    elif low is not None and msf is not None and record.order > 2 and low < required <= msf:
-        # msf_error is of the associated value. With ψ < φ, the direct one may fall further.
+    elif low is not None and msf is not None and low < required <= msf:
         yield notice("davis-below-required", msf=low)
+    if msf and (error := record.msf_error) is not None:
+        part = error - (record.mesh_error or 0.0)
+        least, measured = (1 - error) * msf, run.direct_before or run.direct_again
+        is_open = part > GOAL and least < (required or 1.0) <= msf
+        if measured and (is_open or (part > UNSTEADY and msf >= 1)):
+            yield notice("direct-uncertain.measured", msf=least)
+        elif is_open:
+            yield notice("direct-uncertain.davis", msf=least)
     if low == 0:
         yield notice("davis-zero", least=DAVIS_FLOOR)
     if msf:
@@ -168,7 +199,10 @@ def _mesh_warnings(run: Reduction, record: SafetyRecord) -> Iterator[Notice]:
         yield notice("direct-on-coarser-mesh", mesh=run.direct_mesh)
     if (creep := run.paths[run.flows[0]].creep) > CREEP:
         yield notice("locking", rise=creep)
-    change, stop, error = record.mesh_change, record.mesh_stop, record.msf_error
+    stop, error = record.mesh_stop, record.mesh_error
+    change = last_change([done.msf for done in run.passes])
+    if run.floor.msf is not None:
+        return
     if stop is not None:
         if error is None:
             yield notice("mesh-unchecked.quartic", cause=word(f"stop-{stop}"))

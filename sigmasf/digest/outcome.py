@@ -1,5 +1,6 @@
 """A phase's name and its outcome, in the present language."""
 
+import math
 import re
 
 from sigmasf.language import mark, tr
@@ -43,3 +44,8 @@ def outcome(phase: PhaseRecord) -> str:
     if phase.type != "safety":
         return tr("UNSTABLE")
     return tr("ΣMsf = {:.3f}", phase.msf) + ("" if phase.stable else f", {tr('UNSTABLE')}")
+
+
+def rounded_down(floor: float) -> float:
+    """To the three decimals that are printed. Rounding up would claim more than is proved."""
+    return math.floor(1000 * floor + 1e-9) / 1000

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from sigmasf.assessment.verdict import verdict_of
+from sigmasf.digest.outcome import rounded_down
 from sigmasf.digest.slices import lem_lines
 from sigmasf.model.derivation import DerivedRecord
 from sigmasf.results.records.phases import ConstructionRecord, Peak, StandingRecord
@@ -23,7 +24,10 @@ _CASE_HEADER = [
     "Required",
     "Verdict",
     "Source",
+    "Floor",
+    "Error",
 ]
+_ON_SCREEN = (0, 1, 2, 9, 8, 3, 4, 5, 6, 7)  # The file keeps the order that programs know.
 
 
 def headline(phase: SafetyRecord) -> str:
@@ -60,11 +64,10 @@ def run_lines(results: ResultSet) -> Iterator[str]:
     yield from (f"Warning: {warning}" for warning in summary.warnings)
     yield from (f"Warning: {p.name}: {warning}" for p in summary.phases for warning in p.warnings)
     if rows := list(_load_case_rows(results)):
-        widths = [max(map(len, column)) for column in zip(_CASE_HEADER, *rows, strict=True)]
+        rows = [[row[column] for column in _ON_SCREEN] for row in (_CASE_HEADER, *rows)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         yield ""
-        yield from (
-            "  ".join(map(str.ljust, row, widths)).rstrip() for row in (_CASE_HEADER, *rows)
-        )
+        yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def _dossier_lines(summary: Summary) -> Iterator[str]:
@@ -99,7 +102,9 @@ def _load_case_rows(results: ResultSet) -> Iterator[list[str]]:
         shown = ["" if factor is None else f"{factor:.3f}" for factor in factors]
         verdict, source = verdict_of(phase), phase.load_case.source if phase.load_case else ""
         result = verdict if verdict in ("pass", "no-requirement") else verdict.upper()
-        yield [phase.name, phase.combination or "", *shown, result, source]
+        floor = "" if phase.msf_floor is None else f"{rounded_down(phase.msf_floor):.3f}"
+        error = "" if phase.msf_error is None else f"{phase.msf_error:.1%}"
+        yield [phase.name, phase.combination or "", *shown, result, source, floor, error]
 
 
 def _construction_lines(phase: ConstructionRecord, dimension: int) -> Iterator[str]:
@@ -150,12 +155,18 @@ def derived_lines(derived: list[DerivedRecord]) -> Iterator[str]:
 
 
 def _safety_details(phase: SafetyRecord, dimension: int) -> Iterator[str]:
-    if len(passes := phase.passes) > 1:
-        factors = ", ".join(f"{done.msf:.3f}" for done in passes)
-        yield f"associated ΣMsf by mesh: {factors} (last change {phase.mesh_change:+.1%})"
-    if phase.msf_error is not None:
+    if (floor := phase.msf_floor) is not None:
+        yield f"floor {rounded_down(floor):.3f}: a proved lower bound, for associated flow"
+    if len(factors := [done.msf for done in phase.passes]) > 1:
+        listed, change = ", ".join(f"{msf:.3f}" for msf in factors), factors[-1] / factors[-2] - 1
+        yield f"associated ΣMsf by mesh: {listed} (last change {change:+.1%})"
+    if (error := phase.msf_error) is not None and phase.msf is not None:
+        of_rule = error - (phase.mesh_error or 0.0)
+        cause = f", {of_rule:.1%} of it because ψ < φ" * bool(
+            phase.direct_spread and of_rule > 1e-3
+        )
         decided = "; that cannot change the verdict" * (phase.mesh_stop == "verdict")
-        yield f"finer meshes may take about {phase.msf_error:.1%} more off it{decided}"
+        yield f"the converged ΣMsf may be {error:.1%} lower{cause}{decided}"
     if slide := phase.mechanism:
         volume = f"{slide.volume:.4g} m³" + ("/m" if dimension == 2 else "")
         if phase.slip_depth is not None:

@@ -31,7 +31,7 @@ def order_of(options: MeshOptions, dim: int) -> int:
     return options.order or (4 if dim == 3 and not as_given else 2)
 
 
-def estimated_error(passes: Sequence[MeshPass], remeshed: bool) -> float | None:
+def estimated_error(passes: Sequence[MeshPass], rate: float) -> float | None:
     """The share of the last ΣMsf that further refinement would still take off.
 
     It is Richardson's extrapolation from the mesh before. One small change may be luck, so half of
@@ -40,7 +40,7 @@ def estimated_error(passes: Sequence[MeshPass], remeshed: bool) -> float | None:
     coarser = [p for p in passes if p.unknowns * LEAST_GROWTH <= passes[-1].unknowns][-2:]
     if not coarser or (len(coarser) == 1 and coarser[0].msf < (1 + NOISE) * passes[-1].msf):
         return None
-    last, rate = passes[-1], RATE if remeshed else HALVING_RATE
+    last = passes[-1]
     *earlier, latest = (
         abs(p.msf / last.msf - 1) / ((last.unknowns / p.unknowns) ** rate - 1) for p in coarser
     )

@@ -6,6 +6,7 @@ ENOUGH = 0.005  # change of ΣMsf over a pass at which automatic refinement stop
 SETTLED = 0.01  # beyond this change, the result is flagged
 TIGHT = 0.01  # A gap between floor and associated value under this is left as it is.
 WIDE = 0.02  # Over this, the mesh is refined where the floor disagrees with it.
+DIGIT = 0.0005  # A smaller change does not show in ΣMsf as it is printed.
 MOST_FOR_FLOOR = 4  # such passes
 STANDING = 3  # meshes in a row without a mechanism, after which none is expected
 
@@ -36,13 +37,14 @@ def wants_another_pass(
     return adapt is not None or len(factors) < 3 or abs(last_change(factors) or 0.0) > ENOUGH
 
 
-def floor_wants_a_pass(factors: list[float], gap: float) -> bool:
+def floor_wants_a_pass(factors: list[float], gap: float, required: float | None) -> bool:
     """`factors` are those before the floor's first pass, and after each.
 
     A pass that gained nothing is tried once more only if a whole mechanism may be missing.
     """
     gained = -(last_change(factors) or 0.0)
-    if len(factors) > MOST_FOR_FLOOR or gap <= TIGHT:
+    most = 1 if factors[-1] < (required or 0.0) else MOST_FOR_FLOOR  # It will fail in any case.
+    if len(factors) > most or gap <= TIGHT:
         return False
     if len(factors) == 1 or gap <= WIDE:
         return gap > WIDE or gained > WIDE

@@ -45,7 +45,14 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
     if not analysis.solid and not (model.trench and model.trench.length):
         yield tr("The section is endless: no help from the ends is counted.")
     if analysis.safety:
-        yield tr("With ψ < φ, ΣMsf is not unique. The two bounds show how far it can vary.")
+        yield tr(
+            "With ψ < φ, ΣMsf is not unique. Davis and associated show what the flow rule does."
+        )
+    if any(phase.msf_floor for phase in analysis.safety):
+        yield tr(
+            "The floor is a proof for associated flow, and for the pore pressures as computed. "
+            "Soil that dilates less can fail below it."
+        )
     if any(phase.excess_pore_pressure == "held" for phase in analysis.safety):
         yield tr(
             "While strength is reduced, excess pore pressure stays as it was, "

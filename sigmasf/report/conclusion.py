@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 
 from sigmasf.assessment.verdict import verdict_of
-from sigmasf.digest.outcome import outcome
+from sigmasf.digest.outcome import outcome, rounded_down
 from sigmasf.language import mark, tr
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import NOTHING, Cell, Document, Tone, figure_of
+from sigmasf.report.scale import Scale, scale_figure
 from sigmasf.results.records.safety import USERS_OWN, LoadCaseRecord, SafetyRecord
 
 VERDICTS: dict[str, tuple[str, Tone]] = {
@@ -20,7 +21,7 @@ _MEANINGS = {
     "fail": mark("The required factor, or 1, is not reached in: {}."),
     "no-result": mark("There is no result, and so no evidence of safety, for: {}."),
     "unsettled": mark(
-        "ΣMsf was not shown to have settled with the mesh, or rests on unreduced soil, in: {}. "
+        "The required factor lies within the error of ΣMsf, or that error is not known, in: {}. "
         "This is not a pass."
     ),
 }
@@ -37,7 +38,7 @@ _GRAVE = {
     "refinement-failed", "direct-on-coarser-mesh", "not-converged", "strain-error",
     "few-modes", "outside-spectrum", "edge-in-doubt", "water-in-doubt", "kh-holds-back",
     "excess-held", "one-excess", "after-collapse", "slices-after-collapse", "weak-layer",
-    "too-fast", "davis-below-required",
+    "too-fast", "davis-below-required", "floor-gap", "no-floor", "direct-uncertain",
 }  # fmt: skip
 
 
@@ -52,16 +53,31 @@ def conclusion(document: Document, analysis: Analysis) -> None:
     document.say(*_summary(analysis))
     methods = ["wedge", "wedge-integrated"] if analysis.model.trench else ["bishop", "spencer"]
     grouped = any(phase.combination for phase in analysis.safety)
-    header = [tr("Load case"), *[tr("Combination")] * grouped, "ΣMsf", tr("Lower bound")]
-    header += [tr("Upper bound"), *(tr(_METHODS[method]) for method in methods)]
+    proved = any(phase.msf_floor for phase in analysis.safety)
+    header = [
+        tr("Load case"),
+        *[tr("Combination")] * grouped,
+        "ΣMsf",
+        *[tr("Floor")] * proved,
+        "Davis",
+    ]
+    header += [tr("Associated"), *(tr(_METHODS[method]) for method in methods)]
     header += [tr("Required"), tr("Verdict")]
-    rows = [_row(analysis, phase, methods, grouped) for phase in analysis.safety]
+    rows = [_row(analysis, phase, methods, grouped, proved) for phase in analysis.safety]
     rows += [
         [analysis.names.of(name), *[NOTHING] * (len(header) - 2), verdict_cell("no-result")]
         for name, kind in analysis.missing.items()
         if kind == "safety"
     ]
     document.table(tr("Factors of safety"), header, rows, " ".join(_notes(analysis)))
+    scales = [
+        Scale(analysis.name(phase), phase, [_lem(analysis, phase, method) for method in methods])
+        for phase in analysis.safety
+        if phase.msf
+    ]
+    if scales:
+        figure = scale_figure(scales, [tr(_METHODS[method]) for method in methods])
+        document.picture(tr("Each factor against the required one"), figure)
     document.bullets(_findings(analysis))
 
 
@@ -73,7 +89,7 @@ def _lem(analysis: Analysis, phase: SafetyRecord, method: str) -> float | None:
 
 
 def _row(
-    analysis: Analysis, phase: SafetyRecord, methods: list[str], grouped: bool
+    analysis: Analysis, phase: SafetyRecord, methods: list[str], grouped: bool, proved: bool
 ) -> list[Cell | str]:
     least = phase.required or 1.0
 
@@ -88,6 +104,7 @@ def _row(
         analysis.name(phase),
         *[combination] * grouped,
         msf,
+        *[factor(phase.msf_floor and rounded_down(phase.msf_floor))] * proved,
         factor(phase.msf_davis),
         factor(phase.msf_associated),
         *(factor(_lem(analysis, phase, method)) for method in methods),
@@ -138,8 +155,12 @@ def _notes(analysis: Analysis) -> Iterator[str]:
         yield tr("ΣMsf is by the direct rule, with ψ as given.")
     else:
         yield tr("ΣMsf is by the flow rule that its own section names.")
-    yield tr("The lower bound is Davis's rule and the upper one associated flow.")
-    yield tr("The verdict is on ΣMsf; any other value below the required factor is shaded.")
+    yield tr("Davis and associated are its values for two other flow rules.")
+    if any(phase.msf_floor for phase in analysis.safety):
+        yield tr("The floor is a proved lower bound on the associated value.")
+    yield tr(
+        "The verdict is on ΣMsf less its error. Other values below the required one are shaded."
+    )
     cases = (phase.load_case for phase in analysis.safety if phase.load_case)
     if sources := dict.fromkeys(_source(case) for case in cases if case.source):
         yield tr("Source of the required factors: {}.", "; ".join(sources))
@@ -157,7 +178,7 @@ def _findings(analysis: Analysis) -> Iterator[str]:
         mark("Limit equilibrium is below the required factor in: {}."): lambda phase: min(
             _lem(analysis, phase, method) or 1e9 for method in _METHODS
         ),
-        mark("The lower bound is below the required factor in: {}."): lambda phase: (
+        mark("The Davis value is below the required factor in: {}."): lambda phase: (
             1e9 if phase.msf_davis is None else phase.msf_davis
         ),
     }

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sigmasf.assessment.verdict import verdict_of
-from sigmasf.digest.outcome import outcome
+from sigmasf.digest.outcome import outcome, rounded_down
 from sigmasf.language import mark, tr
 from sigmasf.report import figures
 from sigmasf.report.analysis import Analysis
@@ -94,10 +94,14 @@ def _account(analysis: Analysis, phase: SafetyRecord, study: SlicedPhase | None)
             len(phase.passes),
             phase.mesh_change,
         )
+    if phase.msf_floor is not None:
+        yield tr(
+            "With associated flow it is proved to stand up to {:.3f}.",
+            rounded_down(phase.msf_floor),
+        )
     if phase.msf_error is not None:
         yield tr(
-            "Finer meshes may take about {:.1%} more off ΣMsf. The verdict allows for that.",
-            phase.msf_error,
+            "The converged ΣMsf may be {:.1%} lower. The verdict allows for that.", phase.msf_error
         )
     if study and (causes := study.causes):
         yield tr("Limit equilibrium differs by over 5 %.")

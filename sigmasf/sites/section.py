@@ -7,10 +7,11 @@ from shapely.ops import substring
 from fem.model.stage import Stage, SurfaceLoad
 from fem.model.supports import Fixities, LineSupport
 from mesh.errors import GeometryError
+from mesh.lines import steep_faces
 from mesh.section import Section
 from mesh.section_mesh import default_size, mesh_section
 from mesh.simplex import Floats, Mesh
-from mesh.sizing import CELL_VOLUME, SizeField
+from mesh.sizing import CELL_VOLUME, GRADING, SizeField
 from mesh.snapping import without_repeats
 from mesh.water import WaterLine
 from sigmasf.errors import BadKey
@@ -63,10 +64,25 @@ class SectionSite(Site):
                 lines.append(np.array([[x, level]]))
         lines += extra
         if stage is not None:
-            return mesh_section(self.section, self.size, lines, sizes)
+            return mesh_section(self.section, self.size, lines, sizes, tips=self._small_faces())
         seeps = any(planned.seepage for planned in self.stages)
         tips = self.section.tips([zone.soil.water.k or 0.0 for zone in self.zones]) if seeps else []
-        return mesh_section(self.section, self.size, lines, sizes, self._finer, tips[:MOST_TIPS])
+        fine = [(tip, self.size / 30) for tip in tips[:MOST_TIPS]] + self._small_faces()
+        return mesh_section(self.section, self.size, lines, sizes, self._finer, fine)
+
+    def _small_faces(self) -> list[tuple[Floats, float]]:
+        """The toe of each steep face that is too low for the mesh, with the size that it needs."""
+        grounds = (
+            self.section.ground_of(active, (), np.inf)
+            for active in dict.fromkeys(stage.active for stage in self.stages)
+        )
+        found = {
+            tuple(face[face[:, 1].argmin()]): float(np.ptp(face[:, 1])) / 5
+            for ground in grounds
+            for face in steep_faces(ground, 1.5 * self.size)[:MOST_TIPS]
+            if np.ptp(face[:, 1]) > self.size / 30
+        }
+        return [(np.array(toe), size) for toe, size in found.items() if self.dim == 2]
 
     def lines(self, stage: Stage | None) -> list[Floats]:
         """What element edges must follow: in one stage, or in all."""
@@ -109,7 +125,10 @@ class SectionSite(Site):
         return line
 
     def first_sizes(self, points: Floats) -> Floats:
-        return np.full(len(points), self.size)
+        sizes = np.full(len(points), self.size)
+        for toe, size in self._small_faces():
+            sizes = np.minimum(sizes, size + GRADING * np.linalg.norm(points - toe, axis=1))
+        return sizes
 
     def expected_cells(self) -> float:
         sizes = [min(self._finer.get(i, self.size), self.size) for i in range(len(self.zones))]

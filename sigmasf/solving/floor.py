@@ -19,6 +19,7 @@ from mesh.sizing import SizeField, graded, sizes_from_strain
 from sigmasf.assessment.reduction import Floor
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.refinement import TIGHT, WIDE
+from sigmasf.results.records.safety import NoFloor
 from sigmasf.sites.site import Site
 from sigmasf.solving.inheritance import Inheritance
 from sigmasf.solving.refinement import FINEST, Solved, cell_strains
@@ -49,18 +50,23 @@ class FloorSearch:
         bound = self._bound
         assert bound is not None
         weakest = bound.statics.mesh.centres[_densities(bound).argmax()]
-        reason = None if self.proved else "tension" if bound.impossible else "not-found"
-        return Floor(self.proved, reason, (float(weakest[0]), float(weakest[1])))
+        reason: NoFloor = "tension" if bound.impossible else "not-found"
+        return Floor(
+            self.proved, None if self.proved else reason, (float(weakest[0]), float(weakest[1]))
+        )
 
     def gap(self, msf: float) -> float:
         """The share of that ΣMsf which is not proved."""
         return 1 - (self.proved or 0.0) / msf
 
-    def approach(self, solved: Solved, domain: Domain, msf: float) -> None:
-        """Raise the floor towards the finite elements' associated `msf`, while that pays."""
+    def approach(self, solved: Solved, domain: Domain, msf: float, patient: bool) -> None:
+        """Raise the floor towards the finite elements' associated `msf`, while that pays.
+
+        Unless `patient`, one mesh must do, as theirs may yet come down to meet it.
+        """
         if self._bound is None:
             self._solve(self._first_mesh(solved, domain), FIRST_TRIAL * msf)
-        while (bound := self._bound) is not None and self._wants_more(bound, msf):
+        while (bound := self._bound) is not None and patient and self._wants_more(bound, msf):
             before = bound.reach or 0.0
             after = self._solve(self._finer_mesh(bound), min(before or msf, FIRST_TRIAL * msf))
             self._stalled = (after.reach or 0.0) - before <= STALLED * (msf - before)
@@ -81,7 +87,7 @@ class FloorSearch:
         seen[self._bound.statics.cells] = _densities(self._bound)
         source, strain = _strains(solved)
         own = values_in(source, strain, mesh.centres)
-        both = sum(part / (part @ mesh.volumes or 1.0) for part in (seen, 0.5 * own))
+        both = seen / (seen @ mesh.volumes) + 0.5 * own / (own @ mesh.volumes or 1.0)
         if not site.remeshes:
             return _cut(solved.mesh, mesh, both, GROWTH * len(solved.mesh.cells)).of_order(
                 solved.mesh.order
@@ -109,14 +115,6 @@ class FloorSearch:
         self._mesh = with_fans(mesh, self._points, self._fans)
         self._bound = Bound.near(self._statics(self._inheritance.domain_on(self._mesh)), msf)
         self._keep(self._bound)
-        import os
-
-        if os.environ.get("DBG"):
-            b = self._bound
-            print(
-                f"   floor {len(b.statics.cells)} tried {msf:.4f} reach {b.reach} proved {b.proved} n={b.solves} {b.impossible} at {self.floor.weakest}",
-                flush=True,
-            )
         return self._bound
 
     def _keep(self, bound: Bound) -> None:
@@ -124,8 +122,8 @@ class FloorSearch:
 
     def _first_mesh(self, solved: Solved, domain: Domain) -> Mesh:
         site, (source, strain) = self._site, _strains(solved)
-        mesh = site.mesh() if not site.remeshes else None
-        if mesh is None:
+        mesh = source
+        if site.remeshes:
             points = singular_points(
                 self._statics(domain.on(source) if source is not domain.mesh else domain)
             )

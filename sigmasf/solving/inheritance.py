@@ -18,7 +18,7 @@ from sigmasf.planning.planned import PlannedPhase
 
 
 class Inheritance:
-    """The earlier phases are solved again on a new mesh. Where that is dear, they are interpolated."""
+    """Earlier phases are solved again on a new mesh; where that is dear, they are interpolated."""
 
     def __init__(
         self,

@@ -17,7 +17,15 @@ from mesh.bisection import bisected_where
 from mesh.locate import values_in
 from mesh.simplex import Flags, Floats, Mesh
 from mesh.sizing import graded, sizes_from_strain
-from sigmasf.planning.ladder import GOAL, MOST_MESHES, Ladder, estimated_error, lost_meshes
+from sigmasf.planning.ladder import (
+    GOAL,
+    HALVING_RATE,
+    MOST_MESHES,
+    RATE,
+    Ladder,
+    estimated_error,
+    lost_meshes,
+)
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.refinement import STANDING
 from sigmasf.planning.setup import Setup
@@ -68,7 +76,8 @@ class QuarticRefinement:
     def _reason_to_stop(self, solved: Solved) -> MeshStop | None:
         if solved.stood:
             return "converged" if solved.stood >= STANDING else None
-        error, asked = estimated_error(solved.passes, self._site.remeshes), self._phase.requirement
+        error = estimated_error(solved.passes, RATE if self._site.remeshes else HALVING_RATE)
+        asked = self._phase.requirement
         if lost := lost_meshes(solved.passes):
             return "rising" if lost > 1 else None
         if error is not None and error < GOAL:

@@ -15,11 +15,12 @@ from fem.safety.mechanism import find_mechanism
 from fem.safety.path import ReductionPath, Start
 from materials.laws.reduction import Flow
 from mesh.simplex import Floats, Mesh
+from sigmasf.assessment.error import Uncertainty
 from sigmasf.assessment.reduction import Floor, Reduction
 from sigmasf.assessment.slide import skin_slide
 from sigmasf.planning.ladder import lost_meshes, order_of
 from sigmasf.planning.planned import PlannedPhase
-from sigmasf.planning.refinement import floor_wants_a_pass
+from sigmasf.planning.refinement import DIGIT, TIGHT, WIDE, floor_wants_a_pass, last_change
 from sigmasf.planning.setup import Setup
 from sigmasf.progress import Progress
 from sigmasf.results.records.safety import MeshPass, SkinSlide
@@ -33,6 +34,7 @@ OVERSHOOT = 1.25
 # A quartic mesh starts at this share of the last ΣMsf, by the order of the last mesh. That is just
 # below what it will find: higher, the soil could not stand, and lower, steps would be wasted.
 RESTART = {2: 0.8, 4: 0.92}
+STRICTER = 1 / 3  # of the tolerances, when the direct rule is solved again
 
 
 @dataclass
@@ -93,6 +95,8 @@ class SafetyRun:
         self._search = FloorSearch(setup.site, phase, self._inheritance) if wanted else None
         self._floor = Floor(None, "no-result" if wanted else "off" if setup.site.dim == 2 else "3d")
         self._extra: list[float] = []  # ΣMsf before each mesh that the floor has asked for
+        self._direct_before: float | None = None
+        self._direct_again: float | None = None
         self.trial = self._first_trial(parent)
         if self.flows != [Flow.DIRECT] or self._refinement.refines or wanted:
             self._refine()
@@ -102,10 +106,13 @@ class SafetyRun:
 
     @property
     def reduction(self) -> Reduction:
+        associated = self.trial.paths.get(Flow.ASSOCIATED)
+        limit = associated.msf if associated else None
+        least_davis = limit and self.trial.rules.least_davis(limit)
         return Reduction(
             self.setup, self.phase, self.excess, self.flows, self.trial.domain, self.trial.paths,
             self.passes, self.stood, self.failed_mesh, self.direct_mesh, self._refinement.stop,
-            self._floor,
+            self._floor, least_davis, self._direct_before, self._direct_again,
         )  # fmt: skip
 
     @property
@@ -165,21 +172,47 @@ class SafetyRun:
 
     def _next_mesh(self, solved: Solved, msf: float) -> Mesh | None:
         """The mechanism's own meshes come first, and then those that the floor asks for."""
+        if not self._extra and self._is_enough(solved, msf):
+            return None
         if not self._extra and (mesh := self._refinement.next_mesh(solved)) is not None:
             return mesh
         self._prove(solved, msf)
         if self._search is None or self.setup.model.mesh.adapt is not None:
             return None
-        if not floor_wants_a_pass([*self._extra, msf], self._search.gap(msf)):
+        required = self.phase.requirement.required if self.phase.requirement else None
+        if not floor_wants_a_pass([*self._extra, msf], self._search.gap(msf), required):
             return None
         self._extra.append(msf)
         self._search.resume()
         return self._search.mesh_for_elements(solved, 1.15 * len(solved.mesh.cells))
 
-    def _prove(self, solved: Solved, msf: float) -> None:
+    def _is_enough(self, solved: Solved, msf: float) -> bool:
+        """Whether the floor shows that no finer mesh could change the digits or a verdict."""
+        if self._search is None or self.setup.model.mesh.adapt is not None or solved.number < 2:
+            return False
+        change, asked = (
+            abs(last_change([done.msf for done in self.passes]) or 0.0),
+            self.phase.requirement,
+        )
+        is_case = asked is not None and asked.combination is not None
+        if solved.stood or change * msf < DIGIT or (is_case and change < 2 * WIDE):
+            self._prove(solved, msf, patient=False)
+        gap = self._search.gap(min(msf, self.phase.safety.max_msf))
+        if gap * msf < DIGIT:
+            return True
+        if asked is None or not is_case or gap > WIDE:
+            return False
+        required = asked.required or 1.0
+        if decided := msf < required or (1 - gap) * solved.least_msf >= required:
+            self._refinement.stop = "verdict"
+        return decided
+
+    def _prove(self, solved: Solved, msf: float, patient: bool = True) -> None:
         if self._search is not None:
             self._tell("proving the floor")
-            self._search.approach(solved, self.trial.domain, min(msf, self.phase.safety.max_msf))
+            self._search.approach(
+                solved, self.trial.domain, min(msf, self.phase.safety.max_msf), patient
+            )
             self._floor = self._search.floor
 
     def _skin_slide(self, trial: Trial, path: ReductionPath, move: Floats) -> SkinSlide | None:
@@ -240,35 +273,63 @@ class SafetyRun:
         if Flow.DAVIS in self.flows:
             trial.paths[Flow.DAVIS] = trial.rules.davis(trial.start, associated)
         if Flow.DIRECT in self.flows:
-            trial.paths[Flow.DIRECT] = self._direct(trial, associated)
+            start = self._start_of_direct(trial, associated)
+            trial.paths[Flow.DIRECT] = trial.rules.direct(start, associated)
             if trial.paths[Flow.DIRECT].status == "not-converged":
                 self._retreat()
+            elif self._direct_is_in_doubt():
+                self._measure_direct(start, associated)
 
-    def _direct(self, trial: Trial, associated: ReductionPath | None) -> ReductionPath:
+    def _direct_is_in_doubt(self) -> bool:
+        """Whether more solves could do better than to suppose that it may fall to Davis's."""
+        options, asked, run = self.phase.safety, self.phase.requirement, self.reduction
+        doubt, msf = Uncertainty.of(run), run.factor or 0.0
+        if options.flow != "all" or options.floor is False or doubt.total is None:
+            return False
+        if asked is not None and asked.combination is not None:  # one of a dam's many load cases
+            return (1 - doubt.total) * msf < (asked.required or 1.0) <= msf
+        return doubt.spread > TIGHT
+
+    def _measure_direct(self, start: Start, associated: ReductionPath | None) -> None:
+        """Solve it again more exactly, unless in 3D that is too dear, and on the mesh before."""
+        if self.setup.site.dim == 2:
+            again = replace(self.trial.rules, slack=STRICTER).direct(start, associated)
+            self._direct_again = again.msf
+            if again.msf is None:
+                return
+        if len(self._meshes) > 1:
+            last, earlier = self._mesh_number, self._meshes[-2]
+            # Where a new mechanism was found, the value on the mesh before says nothing of it.
+            if not self._extra or (earlier.path.msf or 0.0) < (1 + 2 * WIDE) * self.passes[-1].msf:
+                self._direct_before = self._direct_on(earlier)[1].msf
+                self._mesh_number = last
+
+    def _direct_on(self, earlier: _Collapsed) -> tuple[Trial, ReductionPath]:
+        self._mesh_number = earlier.number
+        trial = replace(self._trial(earlier.domain, None), start=earlier.start)
+        return trial, trial.rules.direct(self._start_of_direct(trial, earlier.path), earlier.path)
+
+    def _start_of_direct(self, trial: Trial, associated: ReductionPath | None) -> Start:
         start = trial.start
         # The direct rule depends on the stress history, so a refined mesh must replay it.
         if trial.domain is not self._direct_start and not trial.rules.coincide(associated):
             limit = (associated and associated.msf) or 1.0
             msf = 1.0 if limit >= 1 else STRENGTHENING * limit
-            if (
-                trial.domain.mesh.order > 2
-            ):  # There, a load that the soil cannot carry is dear to try.
+            if trial.domain.mesh.order > 2:  # There, a load that cannot be carried is dear to try.
                 msf = min(max(trial.rules.least_davis(limit), STRENGTHENING * limit), 1.0)
             replayed = self._inheritance.state_on(trial.domain, Flow.DIRECT, msf)
             start = _start(trial.system, replayed) or start
         assert start is not None
-        return trial.rules.direct(start, associated)
+        return start
 
     def _retreat(self) -> None:
         """Find the direct collapse on a coarser mesh, which offers ψ < φ fewer bands."""
-        for number, domain, start, associated in self._meshes[-2::-1]:
-            self._mesh_number = number
-            trial = replace(self._trial(domain, None), start=start)
-            path = self._direct(trial, associated)
+        for earlier in self._meshes[-2::-1]:
+            trial, path = self._direct_on(earlier)
             if path.msf is not None:
                 path = path.capped(self.passes[-1].msf)
                 trial.paths = {**self.trial.paths, Flow.DIRECT: path}
-                self.trial, self.direct_mesh = trial, number
+                self.trial, self.direct_mesh = trial, earlier.number
                 return
 
     def _trial(self, domain: Domain, state: State | None) -> Trial:

@@ -138,6 +138,7 @@ def solve_case(model: dict[str, Any], out: Path, by_elements: bool) -> Row:
         row |= {"msf_associated": worst.msf_associated, "msf_reached": worst.msf_reached}
         row |= {
             "mesh_change": worst.mesh_change,
+            "msf_floor": worst.msf_floor,
             "msf_error": worst.msf_error,
             "evidence": [asdict(Evidence.of(p)) for p in safety],
         }

@@ -12,7 +12,12 @@ from sigmasf.results.records.safety import SafetyRecord
 from sigmasf.view.figure import new_figure
 
 FLOWS = {"direct": mark("direct"), "davis": "Davis", "associated": mark("associated")}
-_STYLES = {"direct": ("#000000", "o"), "davis": ("#0072b2", "v"), "associated": ("#d55e00", "^")}
+FLOOR_COLOUR = "#009e73"
+RULE_STYLES = {
+    "direct": ("#000000", "o"),
+    "davis": ("#0072b2", "v"),
+    "associated": ("#d55e00", "^"),
+}
 
 
 def curve_figure(
@@ -25,9 +30,12 @@ def curve_figure(
     _draw_curves(figure.add_subplot(grid[:2] if len(passes) > 1 else grid[:]), table, phase)
     if len(passes) > 1:
         axes = figure.add_subplot(grid[2])
-        colour, marker = _STYLES["associated"]
+        colour, marker = RULE_STYLES["associated"]
         unknowns, factors = [done.unknowns for done in passes], [done.msf for done in passes]
         axes.plot(unknowns, factors, c=colour, marker=marker, ms=4)
+        if phase.msf_floor is not None:
+            axes.axhline(phase.msf_floor, c=FLOOR_COLOUR, lw=1.2, label=tr("proved floor"))
+            axes.legend(loc="upper right")
         axes.set(xlabel=tr("Unknowns of each mesh"), ylabel=tr("Associated ΣMsf"))
         axes.xaxis.set_major_locator(MaxNLocator(3))
         axes.grid(alpha=0.3)
@@ -37,7 +45,7 @@ def curve_figure(
 def _draw_curves(axes: Axes, table: Path, phase: SafetyRecord) -> None:
     with table.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    for flow, (colour, marker) in _STYLES.items():
+    for flow, (colour, marker) in RULE_STYLES.items():
         points = [(float(r["displacement"]), float(r["msf"])) for r in rows if r["flow"] == flow]
         if points := [point for point in points if point[0] > 0]:
             moved, msf = zip(*points, strict=True)

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from mesh.slicing import section_of
 from mesh.vtu import Grid, read_vtu
+from sigmasf.digest.outcome import rounded_down
 from sigmasf.digest.run import headline
 from sigmasf.files import deliver
 from sigmasf.language.messages import notice
@@ -97,8 +98,10 @@ def _remarks(results: ResultSet, phase: SafetyRecord) -> str:
     remarks += [f"{key} = {k:g}" for key, k in (("kh", stage.kh), ("kv", stage.kv)) if k]
     if phase.mechanism and phase.mechanism.skin_slide:
         remarks.append("skin slide")
+    if phase.msf_floor is not None:
+        remarks.append(f"proved floor {rounded_down(phase.msf_floor):.3f}")
     if phase.msf_error is not None:
-        remarks.append(f"mesh error about {phase.msf_error:.1%}")
+        remarks.append(f"ΣMsf may be {phase.msf_error:.1%} lower")
     elif phase.mesh_settled is False:
         remarks.append("mesh not settled")
     if phase.unreduced:

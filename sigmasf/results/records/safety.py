@@ -9,7 +9,7 @@ from sigmasf.record import Record
 from sigmasf.results.records.phases import PhaseRecord, Point
 
 Verdict = Literal["pass", "fail", "unsettled", "no-result", "no-requirement"]
-# Why quartic meshes were refined no further.
+# Why the meshes were refined no further.
 MeshStop = Literal[
     "converged", "verdict", "skin", "rising", "memory", "size", "adapt", "passes", "failed"
 ]
@@ -72,6 +72,8 @@ class SafetyRecord(PhaseRecord):
     mesh_settled: bool | None = None
     order: int = 2
     msf_error: float | None = None
+    mesh_error: float | None = None
+    direct_spread: float | None = None
     mesh_stop: MeshStop | None = None
     unreduced: list[str] = Field(default_factory=list)
     mechanism: MechanismRecord | None = None
