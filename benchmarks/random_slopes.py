@@ -25,6 +25,13 @@ def attempt(seed: int) -> Outcome | None:
         return None
 
 
+def gap(safety: dict) -> float:
+    """Between the floor and the associated value; all of it, if there is no floor."""
+    return 1 - (safety["msf_floor"] or 0.0) / (
+        safety["msf_associated"] or safety["msf_reached"] or 1.0
+    )
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200)
@@ -44,6 +51,7 @@ def main() -> int:
                     seed,
                     safety["status"],
                     *factors(safety),
+                    f"gap {gap(safety):.1%}",
                     f"{outcome.seconds:.0f} s",
                     *faults,
                     flush=True,
@@ -52,6 +60,10 @@ def main() -> int:
     times = [outcome.seconds for outcome in done]
     print(f"Collapse in {len(found)} of {len(seeds)}, from {min(found):.2f} to {max(found):.2f}")
     print(f"Tracebacks: {len(seeds) - len(done)}. Rules missing or out of order: {disordered}")
+    gaps = [gap(outcome.safety) for outcome in done]
+    near = sum(each <= 0.03 for each in gaps)
+    print(f"Floor within 3 %: {near}, with a median gap of {statistics.median(gaps):.1%}")
+    print(f"Gaps from {min(gaps):.1%} to {max(gaps):.1%}")
     print(f"Time: median {statistics.median(times):.0f} s, longest {max(times):.0f} s")
     return int(len(found) < TARGET * len(seeds) or len(done) < len(seeds))
 

@@ -52,13 +52,12 @@ def solve(ratio: float, slurry: float, phi: float, c: float, elements: bool) -> 
         if not elements:
             wedges = sigmasf.lem(model, folder).summary["lem"]
             return {wedge["method"]: (wedge["fs"], wedge["slip_depth"]) for wedge in wedges[:2]}
-        # On the fine mesh of a very long panel, the direct rule would take half an hour.
-        flow = "associated" if 3 < ratio < math.inf else "all"
-        safety = sigmasf.run(model | {"safety": {"flow": flow}}, folder, pictures=False).phase()
+        safety = sigmasf.run(model, folder, pictures=False).phase()
     print(f"L/H {ratio:g}, slurry {slurry:g}, φ {phi:g}, c {c:g}: {safety['status']}", flush=True)
-    found = safety["msf"] or math.nan, safety["slip_depth"] or math.nan
-    rules = {"associated": (safety["msf_associated"] or math.nan, math.nan)}
-    return rules | {safety["flow"]: found}
+    return {
+        "direct": (safety["msf"] or math.nan, safety.get("slip_depth") or math.nan),
+        "associated": (safety.get("msf_associated") or math.nan, math.nan),
+    }
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Published slopes and closed forms in plane strain, each flow rule against answers of its kind."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 OF_RANGE, OF_EXACT, OF_EXACT_DAVIS, ORDER = 0.03, 0.01, 0.02, 0.005
+GAP, ROUNDING = 0.02, 0.0005  # Exact values are given to three decimals.
 
 
 def _models() -> dict[str, Model]:
@@ -45,13 +47,22 @@ def _ranges(case: str, answer: dict[str, Any]) -> dict[str, tuple[float, float]]
 
 
 def _judge(outcomes: Mapping[str, Outcome]) -> Report:
-    header = ["Case", "Davis", "Direct", "Associated", "For direct", "Off by", "For associated"]
-    header += ["Off by", "Meshes", "Last change", "Unknowns", "Time (s)"]
+    header = ["Case", "Davis", "Direct", "Associated", "Floor", "Gap", "For direct", "Off by"]
+    header += ["For associated", "Off by", "Meshes", "msf_error", "Unknowns", "Time (s)"]
     report, expected = Report("Published slopes and closed forms", header), answers("slopes")
+    gaps: list[float] = []
     for case, outcome in outcomes.items():
         answer, safety = expected[case], outcome.safety
         ranges, cells = _ranges(case, answer), [case, *factors(safety)]
         faults, allowed = order_faults(safety, ORDER), OF_EXACT if "exact" in answer else OF_RANGE
+        floor = safety.get("msf_floor") or 0.0
+        gaps.append(1 - floor / (safety.get("msf_associated") or math.nan))
+        cells += [shown(floor), shown(gaps[-1], ".1%")]
+        faults += [] if -ORDER <= gaps[-1] <= GAP else [f"the floor is {gaps[-1]:.1%} under it"]
+        if (exact := answer.get("exact")) and not (
+            1 - OF_EXACT
+        ) * exact <= floor <= exact + ROUNDING:
+            faults.append(f"the floor {floor:.4f} is above the exact value, or 1 % under it")
         for rule, key in (("direct", "msf"), ("associated", "msf_associated")):
             if rule not in ranges or (found := safety.get(key)) is None:
                 cells += ["", ""]
@@ -70,8 +81,11 @@ def _judge(outcomes: Mapping[str, Outcome]) -> Report:
             )
             if abs(davis / exact - 1) > OF_EXACT_DAVIS:
                 faults.append(f"Davis is beyond {OF_EXACT_DAVIS:.0%} from its exact value")
-        cells += [str(len(safety.get("passes", []))), shown(safety.get("mesh_change"), "+.1%")]
+        cells += [str(len(safety.get("passes", []))), shown(safety.get("msf_error"), ".1%")]
         report.add([*cells, shown(safety.get("unknowns"), ","), f"{outcome.seconds:.0f}"], faults)
+    report.notes.append(
+        f"Floor to associated: {np.median(gaps):.1%} at the median, {max(gaps):.1%} at most."
+    )
     report.figure = _plot(outcomes)
     return report
 

@@ -39,7 +39,7 @@ def _between_rollers(case: str) -> list[Check]:
     return [
         Check.near("associated ΣMsf", "its section", section, solid["msf"], 0.02),
         Check.within(
-            "msf_error", "the gap to that", 1 - section / solid["msf"], 0.02, solid["msf_error"]
+            "mesh_error", "the gap to that", 1 - section / solid["msf"], 0.02, solid["mesh_error"]
         ),
     ]
 

@@ -47,7 +47,7 @@ def _judge_table(outcomes: Mapping[str, Outcome]) -> Report:
         "Integrated wedge",
         "FEM paper",
     ]
-    header += ["Davis", "Direct", "Associated", "msf_error", "Direct/paper", "Direct/integrated"]
+    header += ["Davis", "Direct", "Associated", "mesh_error", "Direct/paper", "Direct/integrated"]
     header += ["FEM depth paper", "Slip depth", "Unknowns", "Time (s)"]
     report, deviations = Report("Trench table Bảng 3", header), []
     for name in sorted(
@@ -74,7 +74,7 @@ def _judge_table(outcomes: Mapping[str, Outcome]) -> Report:
         cells = [name, shown(paper["lem_fs"]), shown(wedge["fs"])]
         cells += [shown(paper["lem_slip_depth"], ".1f"), shown(wedge["slip_depth"], ".1f")]
         cells += [shown(integrated["fs"]), shown(paper["fem_fs"]), *factors(safety)]
-        cells += [shown(safety["msf_error"], ".1%"), shown(deviation, "+.1%"), shown(gap, "+.1%")]
+        cells += [shown(safety["mesh_error"], ".1%"), shown(deviation, "+.1%"), shown(gap, "+.1%")]
         cells += [shown(paper["fem_slip_depth"], ".1f"), shown(safety.get("slip_depth"), ".1f")]
         report.add([*cells, shown(safety.get("unknowns"), ","), f"{outcome.seconds:.0f}"], faults)
     if len(deviations) == len(answers("trench")):
@@ -159,11 +159,11 @@ def _finer(row: str) -> list[Check]:
         ),
         Check.near("associated ΣMsf", origin, fine["msf"], usual["msf"], 0.02),
         Check.within(
-            "msf_error",
+            "mesh_error",
             "the fall to that",
             1 - fine["msf"] / usual["msf"],
             0.02,
-            usual["msf_error"],
+            usual["mesh_error"],
         ),
         Check.within(
             "associated ΣMsf", "one graded mesh, plus 1 %", -math.inf, 1.01 * second, usual["msf"]

@@ -17,7 +17,7 @@ from mesh.simplex import Floats, Ints, linear_gradients
 
 # Of a cell's scale. Bare ground lies on the very edge of the cut-off, and without cohesion on the
 # apex, so there the solver is given this much room. Elsewhere it must keep as far from yield.
-ROOM = 1e-5
+ROOM = 2e-7
 NO_STRENGTH = 1e-3
 MOST_MARGIN = 0.5
 CRACKING = 0.1  # Opening a crack does no work, but counts this much for where to refine.
@@ -125,10 +125,10 @@ def _lines(statics: Statics, msf: float) -> tuple[Floats, Floats]:
 def _settings() -> clarabel.DefaultSettings:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.max_iter = False, 1, 80
-    # These are loose, because the proof rests on the check of the field and not on the solver.
+    # The gap is loose, because the proof rests on the check of the field and not on the solver.
     settings.direct_solve_method = "qdldl"
     settings.tol_gap_abs = settings.tol_gap_rel = 2e-4
-    settings.tol_feas = 1e-6
+    settings.tol_feas = 2e-8
     settings.tol_ktratio = 1e-3
     settings.iterative_refinement_max_iter = 1
     return settings

@@ -9,12 +9,14 @@ import math
 import numpy as np
 
 from fem.floor.statics import Statics
+from materials.laws.reduction import DAVIS_FLOOR
 from mesh.simplex import Floats
 
 # Of a cell's scale: the most force out of balance, and the most tension beyond the cut-off.
-IMBALANCE, EXCESS = 1e-6, 2e-5
+IMBALANCE, EXCESS = 1e-7, 4e-7
+ALLOWANCE = 2e-4  # of the factor. It is taken off, as so little tension can still hold a thin slab.
 UNSTRESSED = 0.01  # Only so small a Mohr's circle, on bare ground, may have that excess in shear.
-LEAST = 0.02  # No lower ΣMsf is proved.
+LEAST = DAVIS_FLOOR  # Below this ΣMsf the solver lends soil a strength that it has not.
 
 
 def proved_factor(statics: Statics, stress: Floats, most: float) -> float | None:
@@ -23,11 +25,11 @@ def proved_factor(statics: Statics, stress: Floats, most: float) -> float | None
         return None
     low, high = LEAST, most
     if overstress(statics, stress, most) <= 0:
-        return most
+        low = most
     while high > (1 + 1e-5) * low:
         middle = math.sqrt(low * high)
         low, high = (middle, high) if overstress(statics, stress, middle) <= 0 else (low, middle)
-    return low
+    return (1 - ALLOWANCE) * low
 
 
 def overstress(statics: Statics, stress: Floats, msf: float) -> float:

@@ -30,6 +30,7 @@ from mesh.simplex import Faces, Flags, Floats, Ints, Mesh
 
 CONTROLS = lagrange(2, 2).nodes  # where the control values stand, in barycentric coordinates
 _INSIDE = 0.05 / 3 + 0.95 * CONTROLS  # the same, clear of the cell's edges
+NOISE = 1e-3  # of a cell's scale
 _ASSOCIATED = int(Flow.ASSOCIATED)
 
 
@@ -53,9 +54,6 @@ class Statics:
         pressure, steady = map(
             _controls, pore_pressures(mesh, domain.soils, stage, pores, CONTROLS)
         )
-        soil = _soil(domain, stage, pressure, steady)
-        unreduced = restriction.held(domain, active, _INSIDE @ mesh.corners)
-        soil[..., HELD] = unreduced.all(axis=1, keepdims=True)
 
         traction = np.zeros((len(active), 3, 2, 2))
         for faces, fluid in fluid_pressures(mesh, stage):
@@ -71,6 +69,10 @@ class Statics:
         scale = overburden(mesh, gamma, mesh.centres) + gamma * mesh.sizes
         scale += max((np.abs(load.traction).max() for load in stage.loads), default=0.0)
         scale = np.maximum(scale, 1e-3 * scale.max() or 1.0)
+        pressure -= _noise(mesh, active, pressure, traction, scale)
+        soil = _soil(domain, stage, pressure, steady)
+        unreduced = restriction.held(domain, active, _INSIDE @ mesh.corners)
+        soil[..., HELD] = unreduced.all(axis=1, keepdims=True)
         return cls(
             np.flatnonzero(active), Mesh(mesh.nodes, mesh.cells[active], mesh.zone[active]),
             (gamma[:, None] * gravity(mesh, stage))[active], pressure[active], traction[active],
@@ -102,6 +104,17 @@ def _controls(on_nodes: Floats) -> Floats:
     """Of a pressure that is at least this high at each node, and never sags between corners."""
     linear = on_nodes[:, :3] @ CONTROLS.T
     return np.asarray(np.maximum(linear, 2 * on_nodes - linear))
+
+
+def _noise(mesh: Mesh, active: Flags, pressure: Floats, traction: Floats, scale: Floats) -> Floats:
+    """What rounding adds to the pore pressure at the ground. However little, it would lift it."""
+    faces = mesh.boundary(active)
+    normals = faces.area_vectors / np.linalg.norm(faces.area_vectors, axis=1)[:, None]
+    ends = -np.einsum("fei,fi->fe", traction[_places(mesh, faces)], normals)
+    outside = np.full(len(mesh.nodes), np.inf)
+    np.minimum.at(outside, faces.nodes, np.column_stack([ends, ends.mean(axis=1)]))
+    above = pressure - outside[mesh.cells]
+    return np.where((above > 0) & (above < NOISE * scale[:, None]), above, 0.0)
 
 
 def _soil(domain: Domain, stage: Stage, pressure: Floats, steady: Floats) -> Floats:

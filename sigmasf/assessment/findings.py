@@ -100,7 +100,7 @@ def _floor_warnings(run: Reduction, record: SafetyRecord) -> Iterator[Notice]:
     floor, place, associated = run.floor, list(run.floor.weakest or ()), record.msf_associated
     if floor.reason == "tension":
         yield notice("no-floor.tension", place=place)
-    elif floor.reason == "not-found":
+    elif floor.reason == "not-found" or (floor.reason == "too-weak" and record.stable):
         yield notice("no-floor.not-found", place=place)
     elif floor.msf is not None and (gap := record.mesh_error or 0.0) > WIDE_GAP:
         options = run.setup.model.mesh

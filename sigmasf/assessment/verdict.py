@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sigmasf.results.records.safety import SafetyRecord, Verdict
 
-UNSURE = {"one-excess", "too-fast"}  # No factor with one of these warnings can pass.
+UNSURE = {"one-excess", "too-fast", "no-floor"}  # No factor with such a warning can pass.
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Evidence:
     factor: float | None  # None if there is no result
     collapsed: bool = True  # If not, the soil merely stood at that factor.
     settled: bool = True  # whether it is known how far the factor depends on the mesh
-    error: float | None = None  # the share that finer meshes may still take off, if it is known
+    error: float | None = None  # the share by which it may be too high, if that is known
     all_reduced: float | None = None  # what it would be if no soil were left at full strength
     fallen: bool = False  # whether an earlier phase collapsed while it held water
 
@@ -31,7 +31,7 @@ class Evidence:
 
 
 def verdict(evidence: Evidence, required: float | None) -> Verdict:
-    """Only a factor that was found, on a mesh that has settled, can pass."""
+    """Only a factor that was found, and that is enough with its error taken off, can pass."""
     if evidence.fallen:
         return "fail"
     if evidence.factor is None:

@@ -6,7 +6,6 @@ ENOUGH = 0.005  # change of ΣMsf over a pass at which automatic refinement stop
 SETTLED = 0.01  # beyond this change, the result is flagged
 TIGHT = 0.01  # A gap between floor and associated value under this is left as it is.
 WIDE = 0.02  # Over this, the mesh is refined where the floor disagrees with it.
-DIGIT = 0.0005  # A smaller change does not show in ΣMsf as it is printed.
 MOST_FOR_FLOOR = 4  # such passes
 STANDING = 3  # meshes in a row without a mechanism, after which none is expected
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from fem.floor.bound import Bound
 from fem.floor.fans import singular_points, with_fans
+from fem.floor.proof import LEAST
 from fem.floor.statics import Statics
 from fem.model.domain import Domain
 from mesh.bisection import bisected_where
@@ -30,7 +31,7 @@ STEEP_GRADING = 0.8  # m of size for each m of distance
 # In sizes of the model's mesh. Interpolated pore pressure and friction need the smaller one.
 LARGEST, LARGEST_INTERPOLATED = 4.0, 2.0
 FIRST_TRIAL = 0.992  # of the associated ΣMsf. It is best to begin just under the truth.
-FAN, PLAIN_FAN, FINEST_FAN = 22.0, 65.0, 5.0  # degrees, where soil shears, elsewhere, and at least
+FAN, PLAIN_FAN, FINEST_FAN = 12.0, 65.0, 4.0  # degrees, where soil shears, elsewhere, and at least
 STALLED = 0.2  # If a mesh closes less of the gap, the finite elements must close the rest.
 
 
@@ -51,6 +52,7 @@ class FloorSearch:
         assert bound is not None
         weakest = bound.statics.mesh.centres[_densities(bound).argmax()]
         reason: NoFloor = "tension" if bound.impossible else "not-found"
+        reason = "too-weak" if bound.reach and bound.reach < 1.1 * LEAST else reason
         return Floor(
             self.proved, None if self.proved else reason, (float(weakest[0]), float(weakest[1]))
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
+from fem.floor.proof import LEAST
 from fem.model.domain import Domain
 from fem.model.state import State
 from fem.nonlinear.system import System, length
@@ -20,7 +21,7 @@ from sigmasf.assessment.reduction import Floor, Reduction
 from sigmasf.assessment.slide import skin_slide
 from sigmasf.planning.ladder import lost_meshes, order_of
 from sigmasf.planning.planned import PlannedPhase
-from sigmasf.planning.refinement import DIGIT, TIGHT, WIDE, floor_wants_a_pass, last_change
+from sigmasf.planning.refinement import ENOUGH, TIGHT, WIDE, floor_wants_a_pass, last_change
 from sigmasf.planning.setup import Setup
 from sigmasf.progress import Progress
 from sigmasf.results.records.safety import MeshPass, SkinSlide
@@ -187,7 +188,7 @@ class SafetyRun:
         return self._search.mesh_for_elements(solved, 1.15 * len(solved.mesh.cells))
 
     def _is_enough(self, solved: Solved, msf: float) -> bool:
-        """Whether the floor shows that no finer mesh could change the digits or a verdict."""
+        """Whether the floor shows that no finer mesh could gain much, or change a verdict."""
         if self._search is None or self.setup.model.mesh.adapt is not None or solved.number < 2:
             return False
         change, asked = (
@@ -195,10 +196,14 @@ class SafetyRun:
             self.phase.requirement,
         )
         is_case = asked is not None and asked.combination is not None
-        if solved.stood or change * msf < DIGIT or (is_case and change < 2 * WIDE):
+        if (
+            solved.stood
+            or change < ENOUGH
+            or (change < 2 * WIDE and (is_case or solved.number > 2))
+        ):
             self._prove(solved, msf, patient=False)
-        gap = self._search.gap(min(msf, self.phase.safety.max_msf))
-        if gap * msf < DIGIT:
+        gap = 1 - (self._floor.msf or 0.0) / min(msf, self.phase.safety.max_msf)
+        if gap < ENOUGH:
             return True
         if asked is None or not is_case or gap > WIDE:
             return False
@@ -208,7 +213,9 @@ class SafetyRun:
         return decided
 
     def _prove(self, solved: Solved, msf: float, patient: bool = True) -> None:
-        if self._search is not None:
+        if self._search is not None and msf < LEAST:
+            self._search, self._floor = None, Floor(None, "too-weak")
+        elif self._search is not None:
             self._tell("proving the floor")
             self._search.approach(
                 solved, self.trial.domain, min(msf, self.phase.safety.max_msf), patient
