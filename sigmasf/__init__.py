@@ -3,7 +3,7 @@
 The names in `__all__` are the whole public API; docs/python.md describes them.
 """
 
-from sigmasf.api import check, lem, load, new, run, write_report
+from sigmasf.api import check, import_project, lem, load, new, run, write_report
 from sigmasf.errors import CalculationError, InputError
 from sigmasf.opened import Results, open_results
 from sigmasf.progress import Progress
@@ -16,6 +16,7 @@ __all__ = [
     "Results",
     "__version__",
     "check",
+    "import_project",
     "lem",
     "load",
     "new",

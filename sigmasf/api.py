@@ -43,6 +43,21 @@ def new(kind: str, path: PathLike | None = None) -> Path:
     return target
 
 
+def import_project(path: PathLike, out: PathLike | None = None) -> dict[str, Any]:
+    """Write a model for each SLOPE/W analysis of a GeoStudio file, by default into FILE-models.
+
+    Returns the `models` as paths, and by name the reason for each analysis that was `refused`.
+    """
+    refuse_hidden_packages()
+    from sigmasf.geostudio.importing import import_analyses
+
+    source = Path(path)
+    models, refused = import_analyses(
+        source, source.parent / f"{source.stem}-models" if out is None else Path(out)
+    )
+    return {"models": models, "refused": refused}
+
+
 def check(model: ModelSource, picture: PathLike | None = None) -> dict[str, Any]:
     """Check and mesh a model without solving it, and draw it into a PNG file if one is named."""
     with _model(model) as source:
@@ -56,7 +71,7 @@ def check(model: ModelSource, picture: PathLike | None = None) -> dict[str, Any]
         from sigmasf.view.pictures import draw_model
 
         draw_model(Path(picture), source.model.title, geometry(setup), first_mesh(setup))
-    return overview(setup)
+    return overview(setup) | {"notes": [note.text for note in source.notes]}
 
 
 def run(
@@ -100,6 +115,7 @@ def run(
         folder = stack.enter_context(writing_results(path, source, fresh=fresh))
         summary = folder.summary
         summary.geometry, summary.warnings = geometry(setup), list(setup.warnings)
+        summary.notes = source.notes
         summary.derived, summary.lem_only, summary.complete = setup.site.soils.derived, False, False
         if not any(cache_folder().rglob("*update_cells*.nbc")):
             report(Progress("", "compiling the solver, on the first run only"))
@@ -154,7 +170,7 @@ def lem(model: ModelSource, out: PathLike | None = None, *, pictures: bool = Tru
             summary.warnings = (
                 list(setup.warnings) if setup else doubts(source.model) + soils.warnings
             )
-            summary.derived, summary.lem_only = soils.derived, True
+            summary.derived, summary.lem_only, summary.notes = soils.derived, True, source.notes
         if closed is not None:
             summary.lem = []
             closed.add_to(summary)

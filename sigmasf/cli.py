@@ -62,6 +62,21 @@ def new(
     say(f'Wrote {path}. Edit it, then: sigmasf run "{path}"')
 
 
+@app.command("import")
+def import_(
+    file: Annotated[Path, typer.Argument(help="A GeoStudio project.", metavar="FILE.gsz")],
+    out: Annotated[
+        Path | None, typer.Option(help="For the models. Default: FILE-models.", metavar="DIR")
+    ] = None,
+) -> None:
+    """Write a model for each SLOPE/W analysis of a GeoStudio project."""
+    found = api.import_project(file, out)
+    for name, reason in found["refused"].items():
+        say(f"Refused '{name}': {reason}")
+    for path in found["models"]:
+        say(f'Wrote {path}. Read its comments, then: sigmasf run "{path}"')
+
+
 @app.command()
 def check(
     model: Model,
@@ -75,6 +90,8 @@ def check(
         picture /= f"{model.stem}-mesh.png"
     found = api.check(model, picture)
     say(f"{model} is a valid {found['dimension']}D model. Phases: {', '.join(found['phases'])}.")
+    for text in found["notes"]:
+        say(text)
     say(
         f"First mesh: size {found['size']:.3g} m, {found['elements']:,} elements, "
         f"{found['unknowns']:,} unknowns."
@@ -134,6 +151,7 @@ def lem(model: Model, out: Out = None) -> None:
     from sigmasf.digest.slices import lem_lines
 
     for line in (
+        *map(str, results.summary.notes),
         *derived_lines(results.summary.derived),
         *lem_lines(results.summary, brief=False),
     ):

@@ -16,7 +16,8 @@ LAYERS = {
     "materials": "compiled laws calibration",
     "fem": "linear elements nonlinear model seepage|safety floor|phases",
     "sigmasf": "errors|version|progress|record text files|packages|console language tables model "
-    "results|sites|workers planning assessment digest slices|solving view report|soil opened api "
+    "results|sites|workers planning geostudio assessment digest slices|solving view report|soil "
+    "opened api "
     "studies cli __main__",
 }
 MOST_FILES = 20

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fem.elements.strains import shear_strain
 from fem.nonlinear.system import System
 from fem.safety.path import LEAST_MSF, ReductionPath, Start, reduce_strength
 from materials.laws.reduction import DAVIS_FLOOR, Flow, davis_from_associated, reduced_strength
 from materials.laws.soil import COHESION, HELD, SIN_PSI, SKEMPTON, TAN_PHI
+from materials.laws.stress import deviator
 
 HEADROOM = 1.015  # over the associated ΣMsf: room for the tolerances of both rules
 
@@ -80,6 +82,20 @@ class FlowRules:
         return min(
             (davis_from_associated(associated, *pair) or 0.0 for pair in angles), default=associated
         )
+
+    def davis_along(self, associated: ReductionPath) -> float | None:
+        """About what Davis's rule would give: each soil's value, by its work in this mechanism."""
+        if associated.msf is None or associated.move is None:
+            return None
+        body, soil = self.system.body, self.system.soil
+        strain = shear_strain(body.mesh, body.to_nodes(associated.move[0]))[body.active]
+        work = strain * deviator(associated.response.stress) * body.mesh.volumes[body.active, None]
+        tan_phi = np.where(soil[..., SKEMPTON] == 1, 0.0, soil[..., TAN_PHI])
+        sin_psi = np.where(soil[..., SKEMPTON] > 0, 0.0, soil[..., SIN_PSI])
+        angles = np.degrees([np.arctan(tan_phi).ravel(), np.arcsin(sin_psi).ravel()]).round(1)
+        pairs, pair = np.unique(angles.T, axis=0, return_inverse=True)
+        values = [davis_from_associated(associated.msf, *both) or 0.0 for both in pairs.tolist()]
+        return float(np.average(values, weights=np.bincount(pair.ravel(), work.ravel()) + 1e-300))
 
     def coincide(self, associated: ReductionPath | None) -> bool:
         """Whether ψ has caught up with every reduced φ at collapse, so that the rules are one."""

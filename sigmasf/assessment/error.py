@@ -33,7 +33,7 @@ class Uncertainty:
             return cls(mesh, locking=locking)
         if run.direct_before is None and run.direct_again is None:
             davis = run.paths.get(Flow.DAVIS)
-            least = run.least_davis if davis is None or davis.msf is None else davis.msf
+            least = run.likely_davis if davis is None or davis.msf is None else davis.msf
             return cls(mesh, max(path.sag, _gap(least, path.msf) or 0.0), locking=locking)
         again = abs(path.msf - (run.direct_again or path.msf)) / path.msf
         drift = None if run.direct_before is None else path.msf / run.direct_before - 1

@@ -34,7 +34,7 @@ class Reduction:
     direct_mesh: int | None  # set if the direct rule had to leave the last mesh
     stop: MeshStop | None  # why the meshes were refined no further
     floor: Floor
-    least_davis: float | None = None  # what follows from the associated value, if there is one
+    likely_davis: float | None = None  # from the associated mechanism, if that rule was not run
     direct_before: float | None = None  # on the mesh before the last
     direct_again: float | None = None  # on the last mesh, to a finer tolerance
 

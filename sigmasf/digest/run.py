@@ -49,6 +49,7 @@ def run_lines(results: ResultSet) -> Iterator[str]:
     summary = results.summary
     if summary.title:
         yield summary.title
+    yield from map(str, summary.notes)
     yield from derived_lines(summary.derived)
     for phase in summary.phases:
         if isinstance(phase, SafetyRecord):

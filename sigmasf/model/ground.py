@@ -1,15 +1,22 @@
 """Turn each way of describing the ground into plain zones or layers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from sigmasf.errors import BadKey
 from sigmasf.language.messages import Notice, notice
 from sigmasf.model.attachments import whole_text
 from sigmasf.model.consistency import check_material_name
-from sigmasf.model.messages import refuse_keys, suggestion
-from sigmasf.model.schema import Drawing, Model, Zone
+from sigmasf.model.groups import materials_of
+from sigmasf.model.messages import refuse_keys
+from sigmasf.model.schema import Model, Zone
+
+if TYPE_CHECKING:
+    from mesh.files.foreign import ForeignMesh
 
 
 def with_ground(model: Model) -> tuple[Model, list[Notice]]:
@@ -38,11 +45,14 @@ def with_ground(model: Model) -> tuple[Model, list[Notice]]:
             check_material_name(model, f"{key}.material", zone.material)
         zones = [zone for _, zone in keyed]
     elif model.drawing is not None:
-        zones = _drawn(model, model.drawing, notices)
+        from sigmasf.model.drawn import with_drawing
+
+        with _reading("drawing.file"):
+            model = with_drawing(model, model.drawing, notices)
     elif model.mesh.file is not None:
         zones = _meshed(model, Path(model.mesh.file), notices)
     if model.mesh.file is None:
-        refuse_keys(model.mesh, "mesh", ["groups"], "without mesh.file")
+        refuse_keys(model.mesh, "mesh", ["groups", "up"], "without mesh.file")
     return (model if zones is None else model.model_copy(update={"zones": zones})), notices
 
 
@@ -56,82 +66,15 @@ def _reading(key: str) -> Iterator[None]:
         raise BadKey(key, f"{error}.") from None
 
 
-def _materials(
-    model: Model, key: str, given: dict[str, str], names: Iterable[str]
-) -> dict[str, str]:
-    """The material of each layer or group: as given, or else that of its own name."""
-    by_case = {name.casefold(): name for name in names}
-    materials = {name.casefold(): name for name in model.materials}
-    for name, material in given.items():
-        if name.casefold() not in by_case:
-            raise BadKey(
-                f"{key}.{name}", f"is not in the file. {suggestion(name, by_case.values())}"
-            )
-        check_material_name(model, f"{key}.{name}", material)
-    chosen = {name.casefold(): material for name, material in given.items()}
-    return {
-        name: found for plain, name in by_case.items() if (found := (materials | chosen).get(plain))
-    }
+def foreign_mesh(model: Model, path: Path) -> "ForeignMesh":
+    from mesh.files.foreign import read_mesh
 
-
-def _drawn(model: Model, table: Drawing, notices: list[Notice]) -> list[Zone]:
-    import numpy as np
-
-    from mesh import drawing
-
-    with _reading("drawing.file"):
-        drawn = drawing.DrawnLines.read(Path(table.file))
-    if not drawn.lines:
-        raise BadKey(
-            "drawing.file",
-            "has no lines in model space. Draw the zones there, and save it as DXF again.",
-        )
-    materials = _materials(model, "drawing.layers", table.layers, drawn.lines)
-    left_out = ", ".join(layer for layer in drawn.lines if layer not in materials)
-    if not materials:
-        raise BadKey(
-            "drawing.layers",
-            f'is missing. Give each a material, as in layers = {{ CORE = "clay" }}. '
-            f"Layers with lines: {left_out}.",
-        )
-    if left_out:
-        notices.append(notice("unused.drawn-layers", layers=left_out))
-    height = float(
-        np.ptp(np.vstack([line for layer in materials for line in drawn.lines[layer]])[:, 1])
-    )
-    # Templates often declare mm whatever was drawn, so the size must bear the declaration out.
-    unit = table.units or drawn.unit or ("m" if height < 500 else "mm" if height > 5000 else None)
-    if table.units is None and unit in ("ft", "in", "other"):
-        raise BadKey(
-            "drawing.units",
-            f'is missing, and the drawing declares "{unit}", as templates do by mistake. '
-            "Give its true unit.",
-        )
-    if unit is None or (table.units is None and not 1 <= height * drawing.METRES[unit] <= 1000):
-        raise BadKey(
-            "drawing.units",
-            f'is missing, and the zones are {height:g} units high. Give "m", "cm" or "mm".',
-        )
-    if table.units is None and drawn.unit is None:
-        notices.append(notice("doubtful-value.drawing-unit", height=height, unit=unit))
-    with _reading("drawing.file"):
-        zones, inferred = drawing.zones_of(
-            {
-                layer: [line * drawing.METRES[unit] for line in drawn.lines[layer]]
-                for layer in materials
-            }
-        )
-    if inferred:
-        notices.append(notice("zones-inferred", layers=", ".join(inferred)))
-    return [
-        Zone(material=materials[layer], name=layer, polygon=ring.tolist()) for layer, ring in zones
-    ]
+    wanted = frozenset(name.casefold() for name in (*model.materials, *model.mesh.groups))
+    return read_mesh(path, whole_text, wanted, model.mesh.up == "y")
 
 
 def _meshed(model: Model, path: Path, notices: list[Notice]) -> list[Zone]:
     """A zone for each group. Its polygon is only the box around it."""
-    from mesh.foreign import read_mesh
-
     refuse_keys(
         model.mesh,
         "mesh",
@@ -140,8 +83,8 @@ def _meshed(model: Model, path: Path, notices: list[Notice]) -> list[Zone]:
     )
     refuse_keys(model, "", ["valley"], "for a mesh from a file")
     with _reading("mesh.file"):
-        foreign = read_mesh(path, whole_text)
-    materials = _materials(model, "mesh.groups", model.mesh.groups, foreign.groups)
+        foreign = foreign_mesh(model, path)
+    materials = materials_of(model, "mesh.groups", model.mesh.groups, foreign.offered)
     if len(foreign.groups) == len(model.materials) == 1:
         materials = {foreign.groups[0]: next(iter(model.materials))}
     if lacking := [group for group in foreign.groups if group not in materials]:
@@ -150,6 +93,23 @@ def _meshed(model: Model, path: Path, notices: list[Notice]) -> list[Zone]:
             f"gives no material to {', '.join(lacking)}. Add it, "
             f'as in groups = {{ "{lacking[0]}" = "clay" }}.',
         )
+    if idle := [
+        n for n in model.mesh.groups if n.casefold() not in map(str.casefold, foreign.groups)
+    ]:
+        notices.append(notice("unused.mesh-groups", groups=", ".join(idle)))
+    if foreign.mesh.dim == 2:
+        refuse_keys(model.mesh, "mesh", ["up"], "for a plane mesh")
+    elif model.mesh.up is None and foreign.lies_on_its_side:
+        notices.append(notice("doubtful-value.y-up"))
+    size = np.ptp(foreign.mesh.nodes, axis=0).tolist()
+    notices.append(
+        notice(
+            "read.mesh",
+            cells=len(foreign.mesh.cells),
+            size=size,
+            corner=foreign.mesh.nodes.min(axis=0).tolist(),
+        )
+    )
     if foreign.straightened:
         notices.append(notice("straightened"))
     zones = []

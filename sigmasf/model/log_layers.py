@@ -11,7 +11,8 @@ from sigmasf.errors import BadKey
 from sigmasf.model.messages import refuse_keys
 from sigmasf.model.schema import Layer, Material, Model, Trench, TrenchLog
 from sigmasf.model.soil_kinds import kind_of
-from sigmasf.tables.borehole import Log, LoggedStratum, read_log
+from sigmasf.tables.borehole import Log, read_log
+from sigmasf.tables.strata import LoggedStratum
 
 # The options of a log that suit each kind of soil.
 _ONLY_FOR = {"phi": False, "cu": True, "PI": True, "Eu_ratio": True}  # whether clay
@@ -20,7 +21,7 @@ _ONLY_FOR = {"phi": False, "cu": True, "PI": True, "Eu_ratio": True}  # whether 
 def with_log_layers(model: Model, trench: Trench, table: TrenchLog) -> Model:
     """One layer for each stratum. A material of the stratum's name overrides what the log gives."""
     refuse_keys(trench, "trench", ["layers"], "beside trench.log, which makes the layers")
-    log = read_log(Path(table.file), table.borehole, table.sheet)
+    log = read_log(Path(table.file), table.borehole, table.sheet, own_energy=bool(table.energy))
     if not log.strata:
         raise BadKey("trench.log.file", "names no soils. Add a column 'Soil' or 'Mô tả' to it.")
     base = trench.depth + (trench.margin or 1.5 * trench.depth) / 3

@@ -8,6 +8,7 @@ from sigmasf.model.schema import Material, Model
 
 # What weighs less than rock is seldom as stiff or as strong as this: kN/m³, and kPa.
 ROCK_WEIGHT, ROCK_MODULUS, ROCK_STRENGTH = 23.0, 3e6, 1000.0
+CLAY_FRICTION = 28.0  # Soil with less friction has some cohesion, or is given none at all.
 HEAVY_LOAD = 3000.0  # kPa, or kN per metre: more than the highest buildings bring
 STRONG_SHAKING = 0.5  # of g
 
@@ -88,6 +89,8 @@ def _material_doubts(material: Material, water: float) -> Iterator[tuple[str, st
         yield "phi", "friction", None
     if 0 < c < 1 and material.phi == 0 and material.c_gradient == 0:
         yield "c", "liquid", c * 98.1
+    elif 0.02 <= c < 1 and phi < CLAY_FRICTION and material.c_gradient == 0:
+        yield "c", "kilograms", c * 98.1
     elif c > 2000 and c > (material.E or 0) / 10:
         yield "c", "cohesion", c / 1000
     elif c >= ROCK_STRENGTH and is_soil:

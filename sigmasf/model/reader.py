@@ -37,6 +37,7 @@ class ModelFile:
     data: dict[str, Any]  # with the absolute paths of the files that it names
     model: Model
     notices: list[Notice]  # what was assumed in reading its ground
+    notes: list[Notice]  # and what was read, such as a drawing's unit and size
 
     @classmethod
     def read(
@@ -53,7 +54,8 @@ class ModelFile:
             model = _validated(data := resolved(data, folder))
             model, notices = with_ground(model)
             (check_materials if only_materials else check_consistency)(model)
-        return cls(name, text, data, model, notices)
+        notes = [item for item in notices if item.code == "read"]
+        return cls(name, text, data, model, [n for n in notices if n not in notes], notes)
 
     @property
     def digest(self) -> str:
@@ -127,6 +129,11 @@ def _syntax_mend(line: str, error: str) -> str:
         return 'Use straight quotes, as in "sand".'
     if re.search("[\u00a0\u200b\ufeff−–]", line):
         return "Retype the line: it has a space or a minus sign pasted from a document."
+    if angle := re.search(r"=\s*(\d+)\s*[°º]\s*(\d*)", line):
+        degrees = int(angle[1]) + int(angle[2] or 0) / 60
+        return f"Write an angle in decimal degrees, with no sign: {degrees:.4g}."
+    if re.search(r"(?i)=.*\d\s*(kg|dan)f?\s*/\s*cm", line):
+        return "Write it in kPa, with no unit: 1 kG/cm² is 98.1 kPa."
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write decimals with a point, as in 10.5."
     if line.startswith("[") and not line.isascii():

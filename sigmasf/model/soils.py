@@ -31,7 +31,7 @@ class Soils:
     warnings: list[Notice] = field(default_factory=list)
     derived: list[DerivedRecord] = field(default_factory=list)
     _made: dict[str, Soil] = field(default_factory=dict)
-    _logs: dict[tuple[str, str | None, str | None], Log] = field(default_factory=dict)
+    _logs: dict[tuple[str, str | None, str | None, bool], Log] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Soil:
         if name not in self._made:
@@ -196,9 +196,11 @@ class Soils:
         return elevation, index, {"N60": blows, "PI": plasticity, "depth": log.depth[used]}
 
     def _log(self, file: str, table: Spt) -> Log:
-        key = file, table.borehole, table.sheet
+        key = file, table.borehole, table.sheet, bool(table.energy)
         if key not in self._logs:
-            self._logs[key] = read_log(Path(file), table.borehole, table.sheet)
+            self._logs[key] = read_log(
+                Path(file), table.borehole, table.sheet, own_energy=bool(table.energy)
+            )
             self.warnings += [
                 notice("log-note.file", file=Path(file).name, note=note)
                 for note in self._logs[key].notes

@@ -36,6 +36,7 @@ def caveats(document: Document, analysis: Analysis) -> None:
 
 def _assumptions(analysis: Analysis) -> Iterator[str]:
     model, stages = analysis.model, analysis.geometry.stages.values()
+    yield from map(str, analysis.summary.notes)
     if analysis.phases:
         yield tr("Strains are small, and no soil softens after its peak strength.")
         sides = (tr(_SUPPORTS[getattr(model.supports, side)]) for side in ("base", "left", "right"))

@@ -7,12 +7,11 @@ import numpy as np
 import shapely
 
 from fem.model.stage import Stage
-from mesh.foreign import read_mesh
 from mesh.section import SNAP, Section
 from mesh.simplex import Mesh
 from mesh.sizing import SizeField
 from sigmasf.errors import BadKey
-from sigmasf.model.attachments import whole_text
+from sigmasf.model.ground import foreign_mesh
 from sigmasf.model.schema import Model
 from sigmasf.sites.section import SectionSite
 
@@ -23,7 +22,7 @@ class ImportedSite(SectionSite):
     remeshes = False
 
     def __init__(self, model: Model, path: Path) -> None:
-        foreign = read_mesh(path, whole_text)
+        foreign = foreign_mesh(model, path)
         self._mesh = foreign.mesh
         shadows = [foreign.shadow(zone) for zone in range(len(foreign.groups))]
         if len(shapely.get_parts(shapely.union_all(shadows))) > 1:

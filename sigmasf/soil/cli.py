@@ -11,9 +11,10 @@ soil_commands = typer.Typer(
     rich_markup_mode=None,
 )
 
-File = Annotated[Path, typer.Argument(help="A CSV or XLSX table.", metavar="FILE")]
+File = Annotated[Path, typer.Argument(help="A CSV or Excel table.", metavar="FILE")]
 Out = Annotated[Path | None, typer.Option(help="For the plots. Default: FILE-soil.", metavar="DIR")]
 Sheet = Annotated[str | None, typer.Option(help="The worksheet, if several could be meant.")]
+Select = Annotated[str | None, typer.Option(help="The layer or sample, if the table has several.")]
 Name = Annotated[str, typer.Option(help="Of the material in the block to paste.")]
 
 
@@ -31,7 +32,7 @@ Gamma = Annotated[float | None, _number("The unit weight, kN/m³.", 5, 35)]
 
 @soil_commands.command()
 def spt(
-    file: Annotated[Path, typer.Argument(help="A log: CSV, XLSX or AGS4.", metavar="FILE")],
+    file: Annotated[Path, typer.Argument(help="A log: CSV, Excel or AGS4.", metavar="FILE")],
     out: Out = None,
     borehole: Annotated[str | None, typer.Option(help="If the file has several.")] = None,
     sheet: Sheet = None,
@@ -67,11 +68,12 @@ def triaxial(
     curved: Annotated[
         bool, typer.Option("--curved", help="Fit φ0 and Δφ with c = 0, as for rockfill.")
     ] = False,
+    select: Select = None,
 ) -> None:
     """c, φ, ψ and the Duncan-Chang numbers from triaxial tests."""
     from sigmasf.soil.from_triaxial import from_triaxial_tests
 
-    from_triaxial_tests(file, sheet, name, gamma, curved).publish(file, out)
+    from_triaxial_tests(file, sheet, name, gamma, curved, select).publish(file, out)
 
 
 @soil_commands.command()
@@ -94,12 +96,30 @@ def oedometer(
     nu: Annotated[float, _number("Poisson's ratio, which the test cannot give.", 0, 0.49)] = 0.3,
     e0: Annotated[float | None, _number("The initial void ratio.", 0.01, 20)] = None,
     height: Annotated[float | None, _number("Of the specimen, mm.", 1, 2000)] = None,
+    select: Select = None,
 ) -> None:
     """Eoed, E and Eur from an oedometer test."""
     from sigmasf.soil.from_simple_tests import from_oedometer_test
 
-    found = from_oedometer_test(file, sheet, name, between, nu, e0, height and height / 1000)
+    found = from_oedometer_test(
+        file, sheet, name, between, nu, e0, height and height / 1000, select
+    )
     found.publish(file, out)
+
+
+@soil_commands.command()
+def summary(
+    file: File,
+    out: Out = None,
+    sheet: Sheet = None,
+    prefer: Annotated[
+        str | None, typer.Option(help="Words of the header to take, where c or φ has several.")
+    ] = None,
+) -> None:
+    """[materials] from a site report's summary of soil properties by layer."""
+    from sigmasf.soil.from_summary import from_summary
+
+    from_summary(file, sheet, prefer).publish(file, out)
 
 
 @soil_commands.command()

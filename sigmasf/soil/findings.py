@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -85,6 +86,8 @@ def material_block(name: str, values: Mapping[str, tuple[object, str]]) -> str:
 def _literal(value: object) -> str:
     if isinstance(value, float):
         return shown(value)
+    if isinstance(value, Decimal):  # which may be far smaller than `shown` shows
+        return f"{value:e}"
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_literal(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False)

@@ -13,9 +13,10 @@ from sigmasf.errors import InputError
 from sigmasf.model.derivation import Derivation, effective_overburden, range_doubts
 from sigmasf.model.messages import suggestion
 from sigmasf.model.schema import Spt
-from sigmasf.model.soil_kinds import kind_of
+from sigmasf.model.soil_kinds import is_rock, kind_of
 from sigmasf.soil.findings import Findings, material_block
-from sigmasf.tables.borehole import Log, LoggedStratum, read_log
+from sigmasf.tables.borehole import Log, read_log
+from sigmasf.tables.strata import LoggedStratum
 from sigmasf.view.figure import new_figure
 
 KINDS = (*spt.SAND_FACTOR, "clay")
@@ -61,21 +62,25 @@ def from_log(path: Path, options: LogOptions) -> Findings:
         raise InputError(
             f"--soil: '{options.soil}' is not known. {suggestion(str(options.soil), KINDS)}"
         )
-    log = read_log(path, options.borehole, options.sheet)
+    log = read_log(path, options.borehole, options.sheet, own_energy=bool(options.energy))
     if log.corrected and options.energy not in (None, 60):
         raise InputError(f"{path}: its counts are N60 already. Remove --energy.")
     strata = log.strata or (LoggedStratum("soil", 0.0, math.inf),)
     names = [next(s.name for s in strata if depth < s.bottom - 1e-6) for depth in log.depth]
-    kinds = [options.soil or kind_of(name) for name in names]
+    kinds = ["rock" if is_rock(name) else options.soil or kind_of(name) for name in names]
     found = _compare(log, kinds, options)
     if unknown := dict.fromkeys(name for name, kind in zip(names, kinds, strict=True) if not kind):
         found.warnings.append(
             f"Not known as a sand or a clay, so shown as both: {', '.join(unknown)}. "
             "Check that a correlation suits it, and give --soil."
         )
+    if rocks := dict.fromkeys(name for name in names if is_rock(name)):
+        found.warnings.append(f"Rock gets no correlation for soil: {', '.join(rocks)}.")
     if log.refusal.any():
         depths = ", ".join(f"{depth:g}" for depth in log.depth[log.refusal])
-        found.notes.append(f"Refusals at {depths} m count as the blows that were struck.")
+        found.notes.append(
+            f"Refusals at {depths} m count as the blows that were struck, and at least 50."
+        )
     units = {"φ": " (°)", "cu": " (kPa)", "ν": ""}
     header = ["Depth (m)", "Soil", "N", "N60"]
     header += [
@@ -109,7 +114,7 @@ def _compare(log: Log, kinds: list[str | None], options: LogOptions) -> _Compari
     }
     found = _Comparison(known)
     found.notes.append(f"N60 = N × {spt.span(np.atleast_1d(energy))} % / 60 %; pa = 100 kPa")
-    sand = np.array([kind != "clay" for kind in kinds])
+    sand = np.array([kind not in ("clay", "rock") for kind in kinds])
     clay = np.array([kind in (None, "clay") for kind in kinds])
     known["φ"] = found.add("φ", spt.PHI["peck"], sand)
     found.add("φ", spt.PHI["schmertmann"], sand & ~np.isnan(known["σ'v"]))
@@ -118,7 +123,7 @@ def _compare(log: Log, kinds: list[str | None], options: LogOptions) -> _Compari
     found.add("cu", spt.CU["djoenaidi"], clay)
     found.add("E", spt.SAND_E, sand)
     found.add("Eu", spt.EU, clay)
-    found.add("Eoed", spt.EOED, ~np.isnan(known["f2"]))
+    found.add("Eoed", spt.EOED, (sand | clay) & ~np.isnan(known["f2"]))
     found.add("ν", spt.NU, sand)
     found.notes.append(
         f"a = 5 with fines, 10 clean, 15 overconsolidated; k = {options.eu_ratio:g}. "
@@ -163,6 +168,8 @@ def _block(
     gamma = options.gamma or (float(weights.mean()) if weights.size else None)
     values: dict[str, tuple[object, str]] = {"gamma": (gamma, "" if gamma else "not in the log")}
     where = f"N60 = {blows[0]:.3g} on average, {spt.span(log.depth[within])} m deep"
+    if kind == "rock":
+        return f"# Rock; {where}. It needs tests of its own.\n{material_block(name, values)}"
     if kind is None:
         return material_block(name, values | {"spt": (None, f"name its soil; {where}")})
     derivation = Derivation(

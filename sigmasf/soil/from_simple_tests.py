@@ -12,11 +12,11 @@ from materials.calibration.strength_fit import Envelope, FitError, from_direct_s
 from sigmasf.errors import InputError
 from sigmasf.soil.findings import Findings, material_block, shown
 from sigmasf.tables.laboratory import read_oedometer, read_shear
-from sigmasf.view.figure import new_figure
+from sigmasf.view.figure import SERIES, new_figure
 
 
 @contextmanager
-def fitting(path: Path) -> Iterator[None]:
+def fitting(path: Path | str) -> Iterator[None]:
     """Add the file's name to data that cannot be fitted."""
     try:
         yield
@@ -34,27 +34,38 @@ def envelope_warnings(envelope: Envelope, count: int) -> list[str]:
 
 
 def from_shear_tests(path: Path, sheet: str | None, name: str) -> Findings:
-    normal, shear, notes = read_shear(path, sheet)
-    with fitting(path):
-        line = from_direct_shear(normal, shear)
-    slope = math.tan(math.radians(line.phi))
+    layers, notes = read_shear(path, sheet)
     figure = new_figure(7, 5, f"Direct shear tests of {path.name}")
-    axes, ends = figure.add_subplot(), np.array([0, 1.1 * normal.max()])
-    axes.plot(
-        ends, line.c + slope * ends, "#d55e00", label=f"c = {line.c:.1f} kPa, φ = {line.phi:.1f}°"
+    axes = figure.add_subplot()
+    ends = np.array([0, 1.1 * max(normal.max() for normal, _ in layers.values())])
+    header, several = ["σ (kPa)", "τ (kPa)", "Fitted τ (kPa)"], len(layers) > 1
+    found = Findings(
+        ["Layer"] * several + header, [], figure, "", ["τ = c + σ tan φ, by least squares", *notes]
     )
-    axes.plot(normal, shear, "o", color="#0072b2", label="measured")
+    for number, (layer, (normal, shear)) in enumerate(layers.items()):
+        where = f"layer {layer}: " * several
+        with fitting(f"{path}: layer {layer}" if several else path):
+            line = from_direct_shear(normal, shear)
+        slope, colour = math.tan(math.radians(line.phi)), SERIES[number % len(SERIES)]
+        axes.plot(
+            ends,
+            line.c + slope * ends,
+            color=colour,
+            label=f"{where}c = {line.c:.1f} kPa, φ = {line.phi:.1f}°",
+        )
+        axes.plot(normal, shear, "o", color=colour)
+        rows = np.column_stack([normal, shear, line.c + slope * normal]).tolist()
+        found.rows += [[*[layer] * several, *row] for row in rows]
+        values = {"c": (line.c, "kPa"), "phi": (line.phi, "degrees")}
+        found.block += "\n" * bool(number) + material_block(
+            f"{name}-{layer}" if several else name, values
+        )
+        found.warnings += [where + text for text in envelope_warnings(line, len(normal))]
     axes.set(xlabel="Normal stress (kPa)", ylabel="Shear stress (kPa)", xlim=ends, ylim=(0, None))
-    axes.legend()
+    for text in axes.legend().get_texts():
+        text.set_parse_math(False)
     axes.grid(alpha=0.3)
-    return Findings(
-        ["σ (kPa)", "τ (kPa)", "Fitted τ (kPa)"],
-        np.column_stack([normal, shear, line.c + slope * normal]).tolist(),
-        figure,
-        material_block(name, {"c": (line.c, "kPa"), "phi": (line.phi, "degrees")}),
-        ["τ = c + σ tan φ, by least squares", *notes],
-        envelope_warnings(line, len(normal)),
-    )
+    return found
 
 
 def from_oedometer_test(
@@ -65,8 +76,9 @@ def from_oedometer_test(
     nu: float,
     e0: float | None,
     height: float | None,
+    select: str | None = None,
 ) -> Findings:
-    pressure, strain, notes = read_oedometer(path, sheet, e0, height)
+    pressure, strain, notes = read_oedometer(path, sheet, e0, height, select)
     with fitting(path):
         fit = from_oedometer(pressure, strain, between)
     share = float(young_from_oedometer(np.array(1.0), np.array(nu)))

@@ -30,9 +30,14 @@ POOR_FIT = 0.05  # of qf
 
 
 def from_triaxial_tests(
-    path: Path, sheet: str | None, name: str, gamma: float | None, curved: bool
+    path: Path,
+    sheet: str | None,
+    name: str,
+    gamma: float | None,
+    curved: bool,
+    select: str | None = None,
 ) -> Findings:
-    specimens, notes = read_triaxial(path, sheet)
+    specimens, notes = read_triaxial(path, sheet, select)
     specimens = _compression_positive(specimens, notes)
     # A pore pressure that changes marks an undrained test, whose curve is not the soil's own.
     undrained = any(
@@ -52,9 +57,20 @@ def from_triaxial_tests(
         minor, qf = np.array([(c.cell, c.qf) for c in curves] or list(map(_failure, specimens))).T
         if minor.min() < 0 or qf.min() <= 0 or (minor.min() == 0 and (curves or curved)):
             raise FitError("a test has no effective cell pressure or no strength. Leave it out")
-        line = from_triaxial(minor, qf)
+        # One Mohr's circle has one tangent through the origin.
+        alone = len(qf) == 1 and minor[0] > 0 and not curves and not curved
+        line = (
+            from_triaxial(*(np.r_[0, x] for x in (minor, qf)))
+            if alone
+            else from_triaxial(minor, qf)
+        )
     numbers = {"c": line.c, "phi": line.phi}
-    warnings = [] if curved else envelope_warnings(line, len(qf))
+    warnings = [] if curved or alone else envelope_warnings(line, len(qf))
+    if alone:
+        warnings.append(
+            "One test cannot tell c from φ, so c is taken as 0. If the soil has cohesion, "
+            "φ is lower."
+        )
     if curved:
         phi, fall = curved_envelope(minor, qf)
         if fall < 0:

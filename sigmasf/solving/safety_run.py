@@ -108,12 +108,12 @@ class SafetyRun:
     @property
     def reduction(self) -> Reduction:
         associated = self.trial.paths.get(Flow.ASSOCIATED)
-        limit = associated.msf if associated else None
-        least_davis = limit and self.trial.rules.least_davis(limit)
+        needed = self.flows == [Flow.DIRECT]
+        likely_davis = self.trial.rules.davis_along(associated) if associated and needed else None
         return Reduction(
             self.setup, self.phase, self.excess, self.flows, self.trial.domain, self.trial.paths,
             self.passes, self.stood, self.failed_mesh, self.direct_mesh, self._refinement.stop,
-            self._floor, least_davis, self._direct_before, self._direct_again,
+            self._floor, likely_davis, self._direct_before, self._direct_again,
         )  # fmt: skip
 
     @property

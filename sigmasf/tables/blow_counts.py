@@ -20,6 +20,9 @@ BLOWS = Column(
     "N", (r"(^| )n(30|spt| spt| value|val)?$", r"\bn(30|spt| value)?\b|spt|blow|so (bua|nhat)")
 )
 REPORTED = Column("ISPT_REP", (r"^ispt rep$",))
+PENETRATION = Column("ISPT_NPEN", (r"^ispt npen$",))  # mm, with the seating drive
+STRUCK = Column("ISPT_MAIN", (r"^ispt main$",))
+FULL_DRIVE = 295.0  # mm
 _MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, '"': 25.4}
 
 
@@ -45,20 +48,74 @@ def blow_counts(table: Table) -> tuple[Floats, np.ndarray]:
     sources |= {DRIVE: joined} if len(drives) == 3 or (BLOWS not in table and drives) else {}
     if is_corrected(table):
         sources = {N60: table.cells(N60)}
-    counts = []
-    for index in range(len(table.rows)):
-        column = next((column for column in sources if sources[column][index] != ""), None)
-        counts.append(
-            _count(table, index, column, sources[column][index]) if column else (math.nan, False)
+    counts = [
+        _of_row(
+            table, index, {c: cells[index] for c, cells in sources.items() if cells[index] != ""}
         )
+        for index in range(len(table.rows))
+    ]
     blows, refusal = np.array(counts).T
+    if PENETRATION in table:  # AGS4 tells how far the sampler went, whatever its N says.
+        struck, driven = table.numbers(STRUCK), table.numbers(PENETRATION)
+        # Some files leave the seating drive out of it, so 300 mm may be a whole test too.
+        short = (
+            (driven > 0)
+            & (driven < 145 + FULL_DRIVE)
+            & ((driven != 300) | (struck >= 50))
+            & (struck >= 25)
+        )
+        blows, refusal = np.where(short, np.maximum(struck, 50), blows), refusal + short
     return blows, refusal > 0
 
 
-def _count(table: Table, index: int, column: Column, cell: str | float) -> tuple[float, bool]:
-    """N, and whether it is a refusal. A refusal counts as its blows, at least 50."""
+def _of_row(table: Table, index: int, cells: dict[Column, str | float]) -> tuple[float, bool]:
+    """Where a row has its count twice, each is held against the other, and the lower is taken."""
+    counts = {column: _count(cell, column is REPORTED) for column, cell in cells.items()}
+    known = [count for count in counts.values() if count[0] <= 300]
+    if not cells:
+        return math.nan, False
+    column, cell = next(iter(cells.items()))
+    if not known and column is REPORTED and not re.search(r"\d", str(cell)):
+        return math.nan, False  # a remark, such as "no recovery"
+    if counts[column][0] > 300 and not any(refused for _, refused in known):
+        what = f"'{str(cell)[:40]}' is not a blow count. Write 15, 4/6/9, >50 or 50/10cm."
+        raise table.fault(index, column, what)
+    if refusals := [count for count in known if count[1]]:
+        return min(refusals)
+    if len({count for count, _ in known}) > 1:
+        table.note("note.drives", row=table.rows[index][0], count=known[0][0], drives=known[-1][0])
+    return min(known)
+
+
+def _reported(text: str) -> tuple[float, bool] | None:
+    """A British result, such as N=20 (3,4/5,5,5,5): two seating drives and four of the test."""
+    found = re.search(r"(?:^|\()([^()/=]*(?:/\d+ ?mm[^()/]*)?)/([^()]*)\)?$", text)
+    if not found or not re.search(r",|for", found[0]):
+        return None
+    test = found[2]
+    if driven := re.search(r"(?:for|/) *(\d+(?:\.\d+)?) *mm", test):
+        drives = [int(blows) for blows in re.findall(r"\d{1,4}", test[: driven.start()])]
+        whole = float(driven[1]) + 75 * (len(drives) - 1) >= FULL_DRIVE
+    else:
+        drives = [int(blows) for blows in re.findall(r"\d{1,4}", test)]
+        whole = len(drives) == 4 or (len(drives) == 2 and "," not in found[1] and sum(drives) < 50)
+    if whole:
+        return sum(drives), False
+    seating = sum(int(blows) for blows in re.findall(r"\d{1,4}", found[1].partition("for")[0]))
+    return (max(sum(drives), 50) if max(sum(drives), seating) >= 25 else sum(drives)), True
+
+
+def _count(cell: str | float, is_report: bool) -> tuple[float, bool]:
+    """N, and whether it is a refusal. A refusal counts as its blows, at least 50.
+
+    N is infinite if the cell is no blow count.
+    """
     text = f"{cell:g}" if isinstance(cell, float) else cell.lower().lstrip("'")
     text = re.sub(r"\b(woh|wor|wh|wr)\b", "0", text)
+    if (is_report or "(" in text) and (reported := _reported(text)):
+        return reported
+    if is_report:  # There, a penetration needs no unit.
+        text = re.sub(r"^(?:n ?= ?)?(\d+)/(\d+)$", r"\1/\2mm", text)
     if total := re.search(r"(?:^|n\s*)=\s*(\d+)(?:\s*\(|$)|=\s*(\d+)$", text):
         text = total[1] or total[2]
     drives = [int(blows) for blows in re.findall(r"\d{1,9}", text)]
@@ -73,7 +130,7 @@ def _count(table: Table, index: int, column: Column, cell: str | float) -> tuple
         count, refused = sum(drives[2:]), False
     elif stopped:
         blows, driven = int(stopped[1]), float(stopped[2].replace(",", ".")) * _MM[stopped[3]]
-        if driven >= 295:  # the sampler went all the way, or farther
+        if driven >= FULL_DRIVE:  # the sampler went all the way, or farther
             count, refused = blows * min(300 / driven, 1.0), False
         else:  # few blows over a short way are no refusal, and no count either
             count, refused = (
@@ -86,17 +143,20 @@ def _count(table: Table, index: int, column: Column, cell: str | float) -> tuple
         count, refused = 50, True
     else:
         count, refused = math.inf, False
-    if count > 300:
-        raise table.fault(
-            index, column, f"'{text[:40]}' is not a blow count. Write 15, 4/6/9, >50 or 50/10cm."
-        )
     return count, refused
 
 
-def energy_ratios(table: Table) -> Floats:
+def energy_ratios(table: Table, overruled: bool) -> Floats:
+    """In %. They are `overruled` if the user gives the hammer's own."""
     if is_corrected(table):
         table.note("note.n60")
         return np.full(len(table.rows), 60.0)
+    if overruled:
+        return np.full(len(table.rows), np.nan)
     energy = table.numbers(ENERGY)
-    table.refuse((energy < 20) | (energy > 100), ENERGY, "is out of range. Give 20 to 100 %.")
+    if (energy == 0).any():
+        table.note("note.no-energy")
+    energy = np.where(energy == 0, np.nan, energy)
+    what = "is out of range. Give 20 to 100 %, or the hammer's own ratio as energy."
+    table.refuse((energy < 20) | (energy > 100), ENERGY, what)
     return energy

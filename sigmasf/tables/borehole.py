@@ -1,9 +1,8 @@
 """A borehole log: SPT readings by depth, and the strata that they lie in."""
 
-import math
 import re
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from dataclasses import dataclass, replace
+from itertools import count, groupby
 from pathlib import Path
 
 import numpy as np
@@ -17,27 +16,52 @@ from sigmasf.tables.blow_counts import (
     DRIVE,
     ENERGY,
     N60,
+    PENETRATION,
     REPORTED,
+    STRUCK,
     blow_counts,
     energy_ratios,
     is_corrected,
 )
-from sigmasf.tables.headers import LENGTH, WEIGHT, Column
+from sigmasf.tables.finding import choose_table
+from sigmasf.tables.headers import LENGTH, WEIGHT, Column, Heading, is_data
 from sigmasf.tables.sheets import read_sheets
-from sigmasf.tables.table import Table, choose_table
-from sigmasf.text import unaccented
+from sigmasf.tables.strata import SAMPLER, LoggedStratum, named_rows, strata_of
+from sigmasf.tables.table import Table
 
-SAMPLER = 0.6  # m; a longer range of depth is a stratum, not a test
 HEAVIEST = 25.0  # kN/m³
 
-HOLE = Column("Borehole", (r"^(loca id|hole|bore ?hole|bh|hk|lk|(ten |so hieu )?(ho|lo) khoan)\b",))
-OTHER = Column(
-    "", (r"elevation|cao do|water|muc nuoc|thickness|be day|chieu day|^ispt (?!top|nval|rep|erat)",)
+HOLE = Column(
+    "Borehole",
+    (r"^(loca(tion)? ?id|hole ?(id)?|bore ?hole ?(id)?|bh|hk|lk|(ten |so hieu )?(ho|lo) khoan)\b",),
 )
-BOTTOM = Column("To (m)", (r"\b(to|den|bottom|base)$|\bday lop", r"^bottom|^base"), LENGTH)
-TOP = Column("From (m)", (r"\b(from|tu|top)$|\b(dinh|mat) lop",), LENGTH)
-_DEEP = r"depth|\b(do|chieu) sau"
-DEPTH = Column("Depth (m)", (rf"^(?=.*(spt|test|thi nghiem)).*({_DEEP})", rf"{_DEEP}|^z$"), LENGTH)
+_HOLE_TITLE = (
+    r"(?:[hl][ốỗo] khoan|bore ?hole|\bhole)\s*(?:s[ốo]|no\.?|id)?\s*:?\s*([^\s|:]*\d[^\s|,;]*)"
+)
+THICKNESS = Column("Thickness (m)", (r"thickness|be day|chieu day",), LENGTH)
+OTHER = Column(
+    "",
+    (
+        r"elevation|cao do|water|muc nuoc|bieu do|^ispt (?!top|nval|rep|erat)|^geol (?!top|base|"
+        r"desc)",
+        r"sau( lay)? mau|sample depth",
+    ),
+)
+_OF_LAYER, _DEEP = r"(?=.*(\blop\b|layer|strat))", r"depth|\b(do|chieu) sau"
+LAYER_BOTTOM = Column(
+    "Layer to (m)", (rf"^{_OF_LAYER}.*\b(to|den|bottom|base)$|\bday lop|^(bottom|base) of",), LENGTH
+)
+LAYER_TOP = Column(
+    "Layer from (m)", (rf"^{_OF_LAYER}.*\b(from|tu|top)$|\b(dinh|mat) lop|^top of",), LENGTH
+)
+_OF_TEST = r"^(?=.*(\bspt|test|thi nghiem)).*"
+BOTTOM = Column(
+    "To (m)", (_OF_TEST + r"\b(to|den)$", r"\b(to|den|bottom|base)$", r"^bottom|^base"), LENGTH
+)
+TOP = Column("From (m)", (_OF_TEST + r"\b(from|tu)$", r"\b(from|tu|top)$"), LENGTH)
+DEPTH = Column(
+    "Depth (m)", (rf"{_OF_TEST}({_DEEP})", rf"^(?!{_OF_LAYER}).*({_DEEP}|^z$)", _DEEP), LENGTH
+)
 GAMMA_SAT = Column("Saturated unit weight (kN/m3)", (r"gamma ?(sat|bh)|saturated|bao hoa",), WEIGHT)
 GAMMA = Column(
     "Unit weight (kN/m3)",
@@ -55,12 +79,23 @@ SOIL = Column(
         r"^soil( type| name)?$|^(loai|ten) dat",
         r"desc|mo ta",
         r"soil|material|lithology|uscs|strat|^dat$",
+    ),
+)
+LAYER = Column(
+    "Layer",
+    (
+        r"^((ten|so hieu|ky hieu) )?lop( dat| so)?$|^layer( no| id| number| name)?$",
         r"layer|\blop\b",
     ),
 )
 _COLUMNS = (
     HOLE,
+    PENETRATION,
+    STRUCK,
+    THICKNESS,
     OTHER,
+    LAYER_BOTTOM,
+    LAYER_TOP,
     BOTTOM,
     TOP,
     DEPTH,
@@ -72,15 +107,9 @@ _COLUMNS = (
     GAMMA,
     PLASTICITY,
     SOIL,
+    LAYER,
     BLOWS,
 )
-
-
-@dataclass(frozen=True)
-class LoggedStratum:
-    name: str
-    top: float
-    bottom: float
 
 
 @dataclass(frozen=True)
@@ -103,18 +132,24 @@ class Log:
         return np.asarray((self.depth >= top - 1e-6) & (self.depth < bottom - 1e-6))
 
 
-def read_log(path: Path, borehole: str | None = None, sheet: str | None = None) -> Log:
+def read_log(
+    path: Path, borehole: str | None = None, sheet: str | None = None, *, own_energy: bool = False
+) -> Log:
+    """With `own_energy` the user gives the hammer's ratio, and the log's is not read."""
     sheets = read_sheets(path)
     groups = {item.name for item in sheets} if sheet is None else set()
-    needed = [[DEPTH, TOP], [BLOWS, DRIVE, N60, REPORTED]]
-    columns = (REPORTED, *_COLUMNS)
-    table = choose_table(path, sheets, columns, needed, "ISPT" if "ISPT" in groups else sheet)
+    if groups & {"PROJ", "LOCA", "GEOL"} and "ISPT" not in groups:
+        raise InputError(f"{path}: has no group ISPT, and so no SPT readings. Export it with them.")
+    needed = [[DEPTH, TOP, LAYER_TOP], [BLOWS, DRIVE, N60, REPORTED]]
+    if "ISPT" in groups:
+        sheet = "ISPT"
+    elif borehole in groups:  # Offices keep a sheet for each.
+        sheet = borehole
+    table = choose_table(path, sheets, (REPORTED, *_COLUMNS), needed, sheet)
+    _share_headers(table)
     hole = _select(table, borehole)
-    # A log may give each test's depth, and beside it the limits of the layer that it lies in.
-    limits = " ".join(h.text for column in (TOP, BOTTOM) for h in table.headings.get(column, []))
-    layered = DEPTH in table and (TOP in table or re.search("lop|layer|strat", unaccented(limits)))
-    depths = DEPTH if DEPTH in table else TOP
-    top, bottom = _depths(table, depths, None if layered else BOTTOM)
+    depths = _settle_depths(table)
+    top, bottom = _depths(table, depths, BOTTOM)
     blows, refusal = blow_counts(table)
     tested = ~np.isnan(blows)
     if not tested.any():
@@ -128,18 +163,13 @@ def read_log(path: Path, borehole: str | None = None, sheet: str | None = None) 
     for index in order[1:][np.diff(depth[order]) == 0]:
         what = "repeats an earlier depth. Keep one borehole, or add a column 'Borehole'."
         raise table.fault(index, depths, what)
+    _refuse_restart(table, depths, depth, tested)
     if {"ISPT", "GEOL"} <= groups:
-        geology = choose_table(path, sheets, _COLUMNS, [[TOP], [BOTTOM], [SOIL]], "GEOL")
-        geology.keep([label in (hole, "") for label in geology.labels(HOLE)])
-        strata = _strata(geology.labels(SOIL), *_depths(geology, TOP, BOTTOM))
-    elif layered:
-        tops, bases = (table.numbers(column, repeat=True) for column in (TOP, BOTTOM))
-        if TOP not in table:
-            known = np.unique(np.append(bases[bases > 0], 0.0))
-            tops = known[np.maximum(np.searchsorted(known, bases) - 1, 0)]
-        strata = _strata(table.labels(SOIL), tops, np.full(len(tops), np.inf))
+        strata = _geology(
+            choose_table(path, sheets, _COLUMNS, [[TOP], [BOTTOM], [SOIL]], "GEOL"), hole
+        )
     else:
-        strata = _strata(table.labels(SOIL), top, bottom)
+        strata = _logged_strata(table, top, bottom)
     given = (GAMMA, GAMMA_SAT, PLASTICITY)
     gamma, gamma_sat, plasticity = (table.numbers(column)[order] for column in given)
     for column in (GAMMA, GAMMA_SAT):
@@ -148,13 +178,132 @@ def read_log(path: Path, borehole: str | None = None, sheet: str | None = None) 
             heavy, column, "is too heavy for soil. Give the bulk weight, not that of the grains."
         )
     return Log(
-        depth[order], blows[order], refusal[order], energy_ratios(table)[order], gamma, gamma_sat,
+        depth[order], blows[order], refusal[order], energy_ratios(table, own_energy)[order], gamma, gamma_sat,
         plasticity, strata, tuple(table.notes), tuple(table.account()), is_corrected(table),
     )  # fmt: skip
 
 
+def _share_headers(table: Table) -> None:
+    """A header that is merged over several columns stands above only the first of them."""
+    bare = table.bare_columns
+    for column, shared in (
+        (DEPTH, {1: (TOP, BOTTOM)}),
+        (BLOWS, {2: (DRIVE,) * 3, 3: (DRIVE, DRIVE, DRIVE, BLOWS)}),
+    ):
+        if column not in table:
+            continue
+        heading = table.headings[column][0]
+        more = next(n for n in count() if heading.index + n + 1 not in bare)
+        cells = [row[heading.index + 1 : heading.index + 1 + more] for _, row in table.rows]
+        if not any(is_data(cell) for row in cells for cell in row):
+            continue
+        if more not in shared:
+            raise InputError(
+                f"{table.place}: '{heading.text}' stands over {more + 1} columns. "
+                "Give each its own header."
+            )
+        table.headings[column] = table.headings[column][1:]
+        table.header = [*table.header, *[""] * more]
+        for at, meaning in enumerate(shared[more], heading.index):
+            table.headings.setdefault(meaning, []).insert(0, replace(heading, index=at))
+            table.header[at] = heading.text
+        table.headings = {meaning: own for meaning, own in table.headings.items() if own}
+        table.note(
+            "note.shared-header",
+            heading=heading.text,
+            columns=", ".join(c.label for c in dict.fromkeys(shared[more])),
+        )
+
+
+def _settle_depths(table: Table) -> Column:
+    """The column of the tests' depths. Where there are others too, they are those of the layers."""
+    found = table.headings
+
+    def move(source: Column, target: Column, keep: int) -> None:
+        own: list[Heading] = found.pop(source, [])
+        if own[keep:] and (not keep or own[keep].rank > own[0].rank):
+            found.setdefault(target, own[keep : keep + 1])
+            own = own[:keep]
+        found.update({source: own} if own else {})
+
+    if DEPTH in table and TOP in table and found[TOP][0].rank == 0 < found[DEPTH][0].rank:
+        move(DEPTH, LAYER_BOTTOM, 0)
+    if DEPTH in table:
+        move(DEPTH, LAYER_BOTTOM, 1)
+        if TOP in table:
+            move(TOP, LAYER_TOP, 0)
+            move(BOTTOM, LAYER_BOTTOM, 0)
+        return DEPTH
+    if TOP not in table:  # One count for each layer.
+        move(LAYER_TOP, TOP, 0)
+        move(LAYER_BOTTOM, BOTTOM, 0)
+    move(TOP, LAYER_TOP, 1)
+    move(BOTTOM, LAYER_BOTTOM, 1)
+    return TOP
+
+
+def _refuse_restart(table: Table, column: Column, depth: Floats, tested: np.ndarray) -> None:
+    """Two boreholes, one under the other with no names, would be mixed by sorting."""
+    rows = np.flatnonzero(tested)
+    starts = np.flatnonzero(np.diff(depth[rows]) < 0) + 1
+    runs = np.split(depth[rows], starts)
+    if (
+        len(runs) > 1
+        and min(map(len, runs)) > 2
+        and runs[0][0] < runs[1][-1]
+        and table.sheet.name != "ISPT"
+    ):
+        what = (
+            "begins again from the top, as a second borehole would. Keep one, "
+            "or add a column 'Borehole'."
+        )
+        raise table.fault(int(rows[starts[0]]), column, what)
+
+
+def _geology(table: Table, hole: str) -> tuple[LoggedStratum, ...]:
+    table.keep([label in (hole, "") for label in table.labels(HOLE)])
+    names = [str(cell) for cell in table.cells(SOIL)]  # A blank is no ditto here.
+    top, bottom = _depths(table, TOP, BOTTOM)
+    return strata_of(names, top, bottom, whole=True)
+
+
+def _logged_strata(table: Table, top: Floats, bottom: Floats) -> tuple[LoggedStratum, ...]:
+    texts = [f"{cell:g}" if isinstance(cell, float) else cell for cell in table.cells(SOIL)]
+    names = named_rows(table.labels(LAYER), texts)
+    if LAYER_TOP in table:
+        tops = _depths(table, LAYER_TOP, None)[0]
+        table.numbers(LAYER_BOTTOM)
+    elif LAYER_BOTTOM in table:
+        tops, bases = _depths(table, LAYER_BOTTOM, None)
+        if not (bases > tops).any() and not (bases == 0).any():  # Else they are ranges, or tops.
+            known = np.unique(np.append(bases[bases > 0], 0.0))
+            tops = np.where(
+                bases > 0, known[np.searchsorted(known, np.nan_to_num(bases)) - 1], np.nan
+            )
+    elif THICKNESS in table and _one_for_each(names, thickness := table.numbers(THICKNESS)):
+        tops = np.nancumsum(thickness) - thickness
+    else:
+        return strata_of(names, top, bottom)
+    # A layer's depth is written once, on any of its rows.
+    for _, run in groupby(range(len(names)), names.__getitem__):
+        rows = list(run)
+        tops[rows] = (
+            np.nanmin(tops[rows])
+            if np.isfinite(tops[rows]).any()
+            else np.nanmin(np.append(top[rows], np.inf))
+        )
+    return strata_of(names, np.where(np.isinf(tops), np.nan, tops), tops, whole=True)
+
+
+def _one_for_each(names: list[str], values: Floats) -> bool:
+    runs = (list(run) for _, run in groupby(range(len(names)), names.__getitem__))
+    return all(np.isfinite(values[rows]).sum() == 1 for rows in runs)
+
+
 def _select(table: Table, borehole: str | None) -> str:
-    labels = table.labels(HOLE)
+    labels = table.groups(HOLE, _HOLE_TITLE)
+    if borehole == table.sheet.name and len(set(labels)) == 1:
+        return borehole
     holes = [name for name in dict.fromkeys(labels) if name]
     if borehole is None and len(holes) > 1:
         raise InputError(f"{table.place}: has the boreholes {', '.join(holes)}. Name the borehole.")
@@ -183,21 +332,3 @@ def _depths(table: Table, column: Column, lower: Column | None) -> tuple[Floats,
         "is not a depth from 0 to 1,000 m. Measure down from the top.",
     )
     return top, bottom
-
-
-def _strata(names: list[str], top: Floats, bottom: Floats) -> tuple[LoggedStratum, ...]:
-    """Runs of one name. They meet where their ranges do, or else halfway between their rows."""
-    rows = [index for index in np.argsort(top, kind="stable") if top[index] >= 0]
-    if not any(names):
-        return ()
-    runs = [list(run) for _, run in groupby(rows, lambda index: names[index].casefold())]
-    limits = [0.0]
-    for above, below in pairwise(runs):
-        last, first = above[-1], below[0]
-        whole = bottom[last] - top[last] > SAMPLER or bottom[last] >= top[first]
-        limits.append(float(top[first] if whole else (top[last] + top[first]) / 2))
-    spelt = {names[index].casefold(): names[index] for index in reversed(rows)}
-    return tuple(
-        LoggedStratum(spelt[names[run[0]].casefold()] or "unnamed", start, end)
-        for run, start, end in zip(runs, limits, [*limits[1:], math.inf], strict=True)
-    )

@@ -9,8 +9,8 @@ from materials.laws.creep import YEAR
 from mesh.simplex import Floats
 from sigmasf.errors import InputError
 from sigmasf.language.messages import Message
+from sigmasf.tables.finding import read_table
 from sigmasf.tables.headers import LENGTH, Column
-from sigmasf.tables.table import read_table
 
 SETTLEMENT = Column("Settlement (mm)", (r"settlement|\blun\b",), LENGTH)
 ELEVATION = Column("Elevation (m)", (r"elevation|^z$|\bcao (trinh|do)",), LENGTH)

@@ -7,15 +7,19 @@ import logging
 import re
 import unicodedata
 import warnings
-from dataclasses import dataclass
+import zipfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sigmasf.errors import InputError
 from sigmasf.files import read
-from sigmasf.text import decoded
+from sigmasf.tables.old_fonts import FONTS, converter, font_of, sense, with_lost_letters
+from sigmasf.text import composed, decoded, unicode_encoding
 
 MAX_BYTES = 20_000_000
-MAX_ROWS = 200_000
+MAX_UNPACKED = 200_000_000
+MAX_ROWS, MAX_COLUMNS = 200_000, 1000
 
 Cell = str | float | datetime.date
 Row = tuple[int, list[Cell]]  # with its number in the file
@@ -28,6 +32,7 @@ class Sheet:
     name: str
     rows: list[Row]
     delimiter: str = ""
+    font: str = ""  # "TCVN3" or "VNI" if its text was converted; "?" if lost letters were restored
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -36,22 +41,56 @@ def read_sheets(path: Path) -> list[Sheet]:
         raw = read(path, MAX_BYTES + 1)
     except OSError as error:
         reason = "is a folder" if path.is_dir() else f"cannot be read ({error.strerror})"
-        raise InputError(f"{path}: {reason}. Give a CSV, XLSX or AGS4 file.") from None
+        raise InputError(f"{path}: {reason}. Give a CSV, Excel or AGS4 file.") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: is over the limit of {MAX_BYTES / 1e6:g} MB. Keep fewer rows.")
     if raw.startswith(b"PK\x03\x04"):
-        return _workbook(path, raw)
+        return list(map(_legible, _workbook(path, raw)))
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old or a locked Excel file. Save it as .xlsx or CSV.")
-    text = decoded(path, raw)
+        return list(map(_legible, _old_workbook(path, raw)))
+    text, font = _text(path, raw)
+    if re.search(r'^"\*\*[A-Z?]{3,5}"', text, re.MULTILINE):
+        raise InputError(f"{path}: is AGS3. Convert it to AGS4, or save the log as CSV.")
     if re.search(r'^"?GROUP"?,', text, re.MULTILINE) and "HEADING" in text:
         return _groups(path, text)
-    if re.match(r'\s*"\*\*', text):
-        raise InputError(f"{path}: is AGS3. Convert it to AGS4, or save the log as CSV.")
-    return [_delimited(path, text, delimiter) for delimiter in ";\t,|"]
+    if text.rstrip().count("\n") >= MAX_ROWS:
+        raise _too_long(path)
+    sheets = (_delimited(path, text, delimiter) for delimiter in ";\t,|")
+    return [replace(sheet, font=font) if font else _legible(sheet) for sheet in sheets]
 
 
-def _row(number: int, values: "list[object] | list[str]") -> list[Row]:
+def _text(path: Path, raw: bytes) -> tuple[str, str]:
+    """And its old font, if it has one. Windows-1258 would turn that font's signs into others."""
+    if unicode_encoding(raw) == "utf-8-sig" and "\ufffd" in raw.decode("utf-8", "replace"):
+        western = raw.decode("latin-1")
+        if (font := font_of([western])) and sense([text := FONTS[font](western)]) > sense(
+            [composed(raw.decode("cp1258", "replace"))]
+        ):
+            return re.sub("\r+\n?", "\n", text), font
+    return decoded(path, raw), ""
+
+
+def _legible(sheet: Sheet) -> Sheet:
+    texts = {cell for _, cells in sheet.rows for cell in cells if isinstance(cell, str)}
+    font = font_of(texts)
+    convert = converter(font) if font else with_lost_letters
+    changed = {text: new for text in texts if (new := convert(text)) != text}
+    if not changed:
+        return sheet
+    rows: list[Row] = [
+        (number, [changed.get(cell, cell) if isinstance(cell, str) else cell for cell in cells])
+        for number, cells in sheet.rows
+    ]
+    return replace(sheet, rows=rows, font=font or "?")
+
+
+def _too_long(path: Path) -> InputError:
+    return InputError(
+        f"{path}: is over the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns. Keep fewer."
+    )
+
+
+def _row(number: int, values: Sequence[object]) -> list[Row]:
     def cell(value: object) -> Cell:
         if isinstance(value, int | float) and not isinstance(value, bool):
             return float(value)
@@ -80,29 +119,68 @@ def _workbook(path: Path, raw: bytes) -> list[Sheet]:
 
     sheets = []
     try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED:
+                raise InputError(
+                    f"{path}: unpacks to over the limit of {MAX_UNPACKED / 1e6:g} MB. "
+                    "Keep fewer sheets."
+                )
         with warnings.catch_warnings(action="ignore"):  # of styles that it does not know
             results = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
             typed = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
             for pair in zip(results.worksheets, typed.worksheets, strict=True):
                 for sheet in pair:
                     sheet.reset_dimensions()  # other programs state them wrongly
-                rows: list[Row] = []
-                for number, (cells, formulas) in enumerate(zip(*pair, strict=True), 1):
-                    if number > MAX_ROWS:
-                        break
-                    rows += _row(number, list(map(_shown, cells, formulas)))
-                sheets.append(Sheet(pair[0].title, rows))
+                values = (
+                    list(map(_shown, cells, formulas))
+                    for cells, formulas in zip(*pair, strict=True)
+                )
+                sheets.append(Sheet(pair[0].title, _rows(path, values)))
+    except InputError:
+        raise
     except Exception as error:  # openpyxl passes on whatever zip and XML raise
         raise InputError(f"{path}: is not a whole XLSX file ({error}). Save it again.") from None
-    if any(sheet.rows and sheet.rows[-1][0] == MAX_ROWS for sheet in sheets):
-        raise InputError(f"{path}: is over the limit of {MAX_ROWS:,} rows. Keep fewer.")
     return sheets
+
+
+def _old_workbook(path: Path, raw: bytes) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        grids = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in book.sheet_names
+        }
+    except (
+        BaseException
+    ) as error:  # A damaged file can make its Rust code panic, which is no Exception.
+        if isinstance(error, KeyboardInterrupt):
+            raise
+        raise InputError(
+            f"{path}: is a locked or a damaged Excel file ({error}). Save it as .xlsx, "
+            "with no password."
+        ) from None
+    return [Sheet(name, _rows(path, grid)) for name, grid in grids.items()]
+
+
+def _rows(path: Path, grid: Iterable[Sequence[object]]) -> list[Row]:
+    """Empty rows that are only formatted do not count against the limit."""
+    rows: list[Row] = []
+    for number, values in enumerate(grid, 1):
+        if values and (row := _row(number, values)):
+            if number > MAX_ROWS or len(row[0][1]) > MAX_COLUMNS:
+                raise _too_long(path)
+            rows += row
+    return rows
 
 
 def _shown(cell: object, formula: object) -> object:
     """What the user sees: a percentage as such, and a formula that was never calculated."""
     value = getattr(cell, "value", None)
-    if isinstance(value, int | float) and "%" in (getattr(cell, "number_format", "") or ""):
+    # A per cent sign in quotes, or after a backslash, is only lettering.
+    form = re.sub(r'"[^"]*"|[\\_*].', "", getattr(cell, "number_format", "") or "")
+    if isinstance(value, int | float) and "%" in form:
         return f"{100 * value:.10f}%"
     never_calculated = value is None and getattr(cell, "data_type", "") != "str"
     return getattr(formula, "value", None) if never_calculated else value

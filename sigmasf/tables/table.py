@@ -4,20 +4,21 @@ import datetime
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from mesh.simplex import Floats
 from sigmasf.errors import InputError
 from sigmasf.language.messages import Message, Value, message
-from sigmasf.tables.headers import PRESSURE, STRAIN, WEIGHT, Column, Heading, find_header
-from sigmasf.tables.sheets import Cell, Row, Sheet, read_sheets
-from sigmasf.text import composed
+from sigmasf.tables.headers import PRESSURE, SPEED, STRAIN, WEIGHT, Column, Heading
+from sigmasf.tables.sheets import Cell, Row, Sheet
 
 _BLANK = {"", "-", "--", "–", "—", "n/a", "na"}
+_DITTO = re.compile(
+    r"-? ?(n\.? ?t\.?|như trên|ditto|do\.|(same )?as above|//|[\"”“〃]|'') ?-?", re.I
+)
 _FACTOR = re.compile(r"(\bx|[×*]) ?\d|\b10 ?[-^⁻¹²³⁴⁵]|/ ?[23]\b|\b0[.,]0*1\b|1/10")
 _GROUPED = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234 or 1.234: a thousand, or one?
 
@@ -33,6 +34,10 @@ class Table:
     rows: list[Row]
     read: dict[int, Column] = field(default_factory=dict)  # the columns that were asked for
     notes: list[Message] = field(default_factory=list)
+    titles: dict[int, str] = field(
+        default_factory=dict
+    )  # by row: the text above it that is no data
+    unit: str | None = None  # which a title gives for the whole table
 
     def __contains__(self, column: Column) -> bool:
         return column in self.headings
@@ -60,7 +65,7 @@ class Table:
         """The column as it stands, with "" for a blank; all blank if the table lacks it."""
         if column not in self:
             return [""] * len(self.rows)
-        at, cells = (heading or self.heading(column)).index, []
+        at, cells = (heading or self.heading(column)).index, list[str | float]()
         self.read[at] = column
         for index, (_, row) in enumerate(self.rows):
             cell = row[at] if at < len(row) else ""
@@ -71,6 +76,8 @@ class Table:
                     "is a date. Excel makes one of entries such as 4/6/9 or 1-2: format the "
                     "column as text and type it again.",
                 )
+            if cells and isinstance(cell, str) and _DITTO.fullmatch(cell):
+                cell = next((above for above in cells[::-1] if above != ""), "")
             cells.append("" if isinstance(cell, str) and cell.lower() in _BLANK else cell)
         return cells
 
@@ -80,6 +87,21 @@ class Table:
         for cell in self.cells(column):
             labels.append(f"{cell:g}" if isinstance(cell, float) else cell or labels[-1])
         return labels[1:]
+
+    def groups(self, column: Column, title: str) -> list[str]:
+        """The label of each row: in that column, or else in a title above it with this pattern."""
+        if column in self:
+            return self.labels(column)
+        found = (
+            re.search(title, self.titles.get(number, ""), re.IGNORECASE) for number, _ in self.rows
+        )
+        return [match[1] if match else "" for match in found]
+
+    def part(self, chosen: Sequence[bool]) -> "Table":
+        """Some of its rows. It shares the notes, and the account of what was read."""
+        return replace(
+            self, rows=[row for row, kept in zip(self.rows, chosen, strict=True) if kept]
+        )
 
     def numbers(self, column: Column, *, repeat: bool = False) -> Floats:
         """The column in SigmaSF's units. A blank is NaN, or with `repeat` the value above."""
@@ -132,7 +154,7 @@ class Table:
                 f"{self.place}: '{heading.text}' has a factor in it. "
                 f"Give the plain values, as '{column.label}'."
             )
-        unit = heading.unit
+        unit = heading.unit or (self.unit if self.unit in units else None)
         if unit is None:
             unit = _implied_unit(column, largest)
             if unit is None:
@@ -149,6 +171,12 @@ class Table:
             )
         return units[unit]
 
+    @property
+    def bare_columns(self) -> list[int]:
+        """Those that have data and no header."""
+        filled = {at for _, cells in self.rows for at, cell in enumerate(cells) if cell != ""}
+        return sorted(filled - {at for at, cell in enumerate(self.header) if cell != ""})
+
     def account(self) -> list[str]:
         """What each column was read as, and which were not."""
         named = [(at, cell) for at, cell in enumerate(self.header) if cell != ""]
@@ -157,7 +185,8 @@ class Table:
             for at, cell in named
             if at in self.read
         )
-        left = ", ".join(f"'{cell}'" for at, cell in named if at not in self.read)
+        unread = [f"'{cell}'" for at, cell in named if at not in self.read]
+        left = ", ".join(unread + [f"column {at + 1}, with no header" for at in self.bare_columns])
         return [f"Read: {'; '.join(taken)}.", *([f"Left out: {left}."] if left else [])]
 
     def note(self, key: str, /, **values: Value) -> None:
@@ -188,68 +217,4 @@ def _implied_unit(column: Column, largest: float) -> str | None:
         return "%" if largest > 1 else "-" if largest <= 0.5 else None
     if column.units is WEIGHT:
         return "kn/m3" if 9 < largest < 35 else "t/m3" if largest < 3.5 else None
-    return "mm" if "mm" in column.label else "m"
-
-
-def read_table(
-    path: Path,
-    columns: Sequence[Column],
-    needed: Sequence[Sequence[Column]],
-    sheet: str | None = None,
-) -> Table:
-    """The one table in a file that has the needed columns."""
-    return choose_table(path, read_sheets(path), columns, needed, sheet)
-
-
-def choose_table(
-    path: Path,
-    sheets: list[Sheet],
-    columns: Sequence[Column],
-    needed: Sequence[Sequence[Column]],
-    name: str | None = None,
-) -> Table:
-    if name is not None:
-        names = ", ".join(sheet.name for sheet in sheets if sheet.name) or "none"
-        if not (sheets := [sheet for sheet in sheets if composed(sheet.name) == composed(name)]):
-            raise InputError(f"{path}: has no sheet '{name}'. Its sheets are: {names}.")
-    found = [(sheet, *find_header(sheet.rows, columns, needed)) for sheet in sheets]
-    found.sort(key=lambda item: (len(item[2]), -len(item[1].headings)))
-    if not found or found[0][2]:
-        lacking = found[0][2] if found else needed
-        wanted = " and ".join(f"'{choice[0].label}'" for choice in lacking)
-        raise InputError(f"{path}: no header row has a column like {wanted}. Add or rename it.")
-    sheet, header, _ = found[0]
-    rivals = [other.name for other, _, lacking in found if other.name and not lacking]
-    if len(rivals) > 1:
-        raise InputError(
-            f"{path}: the sheets {', '.join(rivals)} could each be meant. Name the sheet."
-        )
-    place = f"{path}, {sheet.name}" if sheet.name else str(path)
-    table = Table(place, sheet, header.headings, header.cells, [])
-    repeated = [cells for _, cells in sheet.rows[: header.end]]
-    for number, cells in sheet.rows[header.end :]:
-        if sheet.delimiter == "," and _splits_numbers(cells, len(header.cells)):
-            raise InputError(
-                f"{place}: row {number}: has more cells than the header, as if commas were both "
-                "delimiters and decimal marks. Save it with semicolons, or with decimal points."
-            )
-        filled = [cell for cell in cells if cell != ""]
-        if cells in repeated:
-            continue
-        if re.match(r"#(?![A-Z/0]+[!?]?$)", str(filled[0])) or (
-            len(filled) == 1 and _is_remark(filled[0])
-        ):
-            table.note("note.remark", row=number, text=str(filled[0])[:60])
-        else:
-            table.rows.append((number, cells))
-    if not table.rows:
-        raise InputError(f"{place}: has no rows below its header. Add the readings.")
-    return table
-
-
-def _splits_numbers(cells: list[Cell], width: int) -> bool:
-    return len(cells) > width and any(re.fullmatch(r"\d+", str(cell)) for cell in cells[1:])
-
-
-def _is_remark(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(re.match(r"[^\W\d]|\*", cell))
+    return None if column.units is SPEED else "mm" if "mm" in column.label else "m"

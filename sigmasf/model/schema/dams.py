@@ -98,6 +98,8 @@ class Drawing(KeyTable):
     file: str = key('the path of a drawing, such as "dam.dxf"')
     units: Literal["m", "cm", "mm", "ft", "in"] | None = key("the drawing's unit", None)
     layers: dict[str, str] = key('the material of each layer, such as { CORE = "clay" }', {})
+    water: str | None = key("the layer that has the water line, in quotes", None)
+    section: int | None = key("which of several sections, counted from 1", None, ge=1)
 
 
 class Valley(KeyTable):

@@ -117,6 +117,7 @@ class MeshOptions(KeyTable):
     order: Literal[2, 4] | None = key("the order of the elements in safety phases, 2 or 4", None)
     file: str | None = key('the path of a mesh, such as "dam.msh"', None)
     groups: dict[str, str] = key('the material of each group, such as { "1" = "clay" }', {})
+    up: Literal["y", "z"] | None = key("the axis that points up in a 3D mesh file", None)
 
 
 class SafetyOptions(KeyTable):

@@ -34,6 +34,7 @@ class Summary(Record):
     phases: list[SerializeAsAny[PhaseRecord]]
     geometry: GeometryRecord = Field(default_factory=GeometryRecord)
     derived: list[DerivedRecord] = Field(default_factory=list)
+    notes: list[Notice] = Field(default_factory=list)  # how a drawing or a mesh was read
     lem_only: bool = True  # until a finite-element run uses the folder
     lem: list[SerializeAsAny[LemRecord]] = Field(default_factory=list)
     lem_phases: list[SlicedPhase] = Field(default_factory=list)

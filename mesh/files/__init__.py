@@ -1,0 +1,1 @@
+"""Drawings and meshes that other programs have made."""
