@@ -1,4 +1,4 @@
-"""Refine a mesh with no geometry behind it, by halving edges."""
+"""Refine a mesh with no geometry behind it, by cutting edges."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ def bisected(mesh: Mesh, chosen: Flags) -> Mesh:
     split = np.isin(np.arange(len(rank)), longest[chosen])
     while not split[needed := longest[split[edge].any(axis=1)]].all():
         split[needed] = True
-    return with_edges_halved(mesh, split[edge])
+    return with_edges_cut(mesh, split[edge])
 
 
 def bisected_where(mesh: Mesh, need: Callable[[Mesh], Floats], more: float, share: float) -> Mesh:
@@ -28,8 +28,15 @@ def bisected_where(mesh: Mesh, need: Callable[[Mesh], Floats], more: float, shar
     return mesh
 
 
-def with_edges_halved(mesh: Mesh, chosen: Flags) -> Mesh:
-    """`chosen` is (cell, local edge). Every cell that has such an edge is cut through it."""
+def cut_along(mesh: Mesh, level: Floats) -> Mesh:
+    """With edges where a nodal field is 0. A cut that would only shave a corner is not made."""
+    start, end = np.moveaxis(level[mesh.corner_nodes[:, np.array(EDGES[mesh.dim])]], 2, 0)
+    crosses = (start * end < 0) & (np.minimum(abs(start), abs(end)) > 0.003 * abs(start - end))
+    return with_edges_cut(mesh, crosses, level)
+
+
+def with_edges_cut(mesh: Mesh, chosen: Flags, level: Floats | None = None) -> Mesh:
+    """`chosen` is (cell, local edge). Each is cut at its middle, or where `level` is 0."""
     nodes, cells, zone = mesh.nodes, mesh.corner_nodes, mesh.zone
     local, base = np.array(EDGES[mesh.dim]), 4 * len(mesh.nodes)
     keys, edge, _ = _edges(nodes, cells, base)
@@ -42,7 +49,9 @@ def with_edges_halved(mesh: Mesh, chosen: Flags) -> Mesh:
         ready = split.copy()
         ready[edge[place[:, None] != np.arange(len(local))]] = False
         marked, middle = keys[split & ~ready], len(nodes) + np.cumsum(ready) - 1
-        nodes = np.vstack([nodes, (nodes[start[ready]] + nodes[end[ready]]) / 2])
+        start, end = start[ready], end[ready]
+        share = 0.5 if level is None else (level[start] / (level[start] - level[end]))[:, None]
+        nodes = np.vstack([nodes, (1 - share) * nodes[start] + share * nodes[end]])
         cut = np.flatnonzero(ready[edge].any(axis=1))
         halves = [cells[cut], cells[cut]]
         for half, corner in zip(halves, local[place[cut]].T, strict=True):

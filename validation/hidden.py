@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from validation.suite import Model, Outcome, Report, Suite, factors, shown
+from validation.suite import Model, Outcome, Report, Suite, shown
 
 REQUIRED, GAMMA, COUNT = 1.3, 20.0, 50
 
@@ -79,7 +79,8 @@ def hidden_slope(seed: int) -> tuple[Model, float]:
             {"material": name, "polygon": [[facing * x, y] for x, y in points]}
             for name, points in zones
         ],
-        "safety": {"required": REQUIRED},
+        # The associated value is the highest, and so the likeliest to pass wrongly.
+        "safety": {"required": REQUIRED, "flow": "associated", "floor": True},
     }, bound
 
 
@@ -88,8 +89,6 @@ def _judge(outcomes: Mapping[str, Outcome]) -> Report:
         "Seed",
         "Model",
         "At most",
-        "Davis",
-        "Direct",
         "Associated",
         "Floor",
         "Outcome",
@@ -102,7 +101,7 @@ def _judge(outcomes: Mapping[str, Outcome]) -> Report:
         verdict, floor = safety["load_case"]["verdict"], safety.get("msf_floor")
         faults = ["it passes"] * (verdict == "pass")
         faults += ["its floor is above an upper bound"] * ((floor or 0.0) > bound)
-        cells = [seed, model["title"], f"{bound:.3f}", *factors(safety), shown(floor), verdict]
+        cells = [seed, model["title"], f"{bound:.3f}", shown(safety["msf"]), shown(floor), verdict]
         report.add([*cells, f"{outcome.seconds:.0f}"], faults)
     return report
 

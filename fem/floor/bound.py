@@ -52,7 +52,10 @@ class Bound:
             and self.can_solve
             and (self.proved or 0.0) < min(most, (1 - NEAR) * self.reach)
         ):
-            self.solve(min((1 - BELOW) * self.reach, most))
+            trial, before = min((1 - BELOW) * self.reach, most), (self.tried, self.proved)
+            self.solve(trial)
+            if abs(trial / before[0] - 1) < BELOW / 4 and self.proved == before[1]:
+                return
 
     def solve(self, msf: float) -> None:
         answer = self.program.solve(msf, self.centres)

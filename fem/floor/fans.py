@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem.floor.statics import Statics
-from mesh.bisection import with_edges_halved
+from mesh.bisection import with_edges_cut
 from mesh.interpolation import EDGES
 from mesh.simplex import Floats, Mesh
 
@@ -36,5 +36,5 @@ def with_fans(mesh: Mesh, points: Floats, widest: Floats) -> Mesh:
         angles = np.degrees(np.arctan2(2 * mesh.volumes[:, None], (ahead * behind).sum(axis=2)))
         if not (wide := angles > allowed).any():
             break
-        mesh = with_edges_halved(mesh, np.roll(wide, 1, axis=1))  # the edge across from that corner
+        mesh = with_edges_cut(mesh, np.roll(wide, 1, axis=1))  # the edge across from that corner
     return mesh

@@ -130,7 +130,8 @@ def _settings() -> clarabel.DefaultSettings:
     settings.tol_gap_abs = settings.tol_gap_rel = 2e-4
     settings.tol_feas = 2e-8
     settings.tol_ktratio = 1e-3
-    settings.iterative_refinement_max_iter = 1
+    # Elastic soil has unknowns in no cone. With the usual 1e-8, their pivots vanish.
+    settings.static_regularization_constant, settings.iterative_refinement_max_iter = 1e-7, 3
     return settings
 
 

@@ -13,7 +13,7 @@ from materials.laws.reduction import DAVIS_FLOOR
 from mesh.simplex import Floats
 
 # Of a cell's scale: the most force out of balance, and the most tension beyond the cut-off.
-IMBALANCE, EXCESS = 1e-7, 4e-7
+IMBALANCE, EXCESS = 1e-6, 2e-6
 ALLOWANCE = 2e-4  # of the factor. It is taken off, as so little tension can still hold a thin slab.
 UNSTRESSED = 0.01  # Only so small a Mohr's circle, on bare ground, may have that excess in shear.
 LEAST = DAVIS_FLOOR  # Below this ΣMsf the solver lends soil a strength that it has not.

@@ -52,7 +52,7 @@ class ForeignMesh:
 
     @property
     def lies_on_its_side(self) -> bool:
-        """Whether a solid looks as if y were up: flat below in y, and as flat above as below in z."""
+        """Whether a solid looks as if y were up: it has a base in y, and two flat ends in z."""
         faces = self.mesh.boundary()
         areas, nodes = faces.area_vectors, self.mesh.nodes
 
@@ -140,7 +140,7 @@ def _is_curved(nodes: Floats, shape: str, cells: Ints) -> bool:
 
 
 def _first_of_each(blocks: list[tuple[str, Ints]]) -> Ints:
-    """For each cell, the first with its corners: gmsh 2.2 writes one again for each of its groups."""
+    """For each cell, the first with its corners: gmsh 2.2 repeats a cell for each group."""
     keys = [
         np.pad(np.sort(cells, axis=1), ((0, 0), (0, 8 - cells.shape[1])), constant_values=-1)
         for _, cells in blocks

@@ -125,6 +125,8 @@ def _described(run: Reduction, mechanism: Mechanism, msf: float) -> MechanismRec
     site, direction = run.setup.site, mechanism.direction
     trench = isinstance(site, TrenchSite)
     skin = None if trench else skin_slide(run.domain, run.phase.stage, mechanism)
+    if skin is not None and skin.fs < (1 - WIDE_GAP) * (run.floor.msf or 0.0):
+        skin = None  # The floor has shown that no slide here gets so thin.
     share = mechanism.held_share
     described = MechanismRecord(
         depth=mechanism.depth,
@@ -225,8 +227,10 @@ def _mechanism_warnings(run: Reduction, slide: MechanismRecord) -> Iterator[Noti
         yield notice("touches-boundary", sides=sides, mend=mend)
     if skin := slide.infinite_slope:
         yield notice("skin-slide", depth=slide.depth, angle=skin.angle, fs=skin.fs)
-    if slide.msf_all_reduced is not None and slide.unreduced_share > 0.02:
-        yield notice("crosses-unreduced", share=slide.unreduced_share, msf=slide.msf_all_reduced)
+    if (slide.msf_all_reduced or 0.0) > 1 and slide.unreduced_share > 0.02:
+        yield notice(
+            "crosses-unreduced", share=slide.unreduced_share, msf=slide.msf_all_reduced or 0.0
+        )
     face, kh = run.phase.safety.face, run.phase.stage.kh
     if face is None and kh * slide.direction[0] < 0:  # With a face, the model has said so.
         yield holds_back(kh, slide.towards)

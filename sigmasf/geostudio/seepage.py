@@ -84,7 +84,7 @@ class ParentFlow:
         self.table["exit_face"] = _joined(exits) or [self.heads[0][2]]
 
     def _add_reservoir(self, moving: list[_Boundary], new: list[_Boundary], start: float) -> None:
-        """The heads that change must be one body of water, which stands on the ground from a side."""
+        """The heads that change must be one body of water, standing on the ground from a side."""
         names = ", ".join(dict.fromkeys(f"'{own.name}'" for own in (*moving, *new)))
         first = {float(own.head[0, 1]) for own in moving if own.head is not None}
         curves = {own.head.tobytes(): own.head for own in new if own.head is not None}

@@ -17,13 +17,16 @@ from sigmasf.geostudio.strength import strength_of
 from sigmasf.geostudio.writing import ModelText, literal
 
 _METHODS = {
-    "ordinary": "fellenius", "bishop": "bishop", "janbu": "janbu", "spencer": "spencer", "gle": "morgenstern-price",
-    "morgensternprice": "morgenstern-price", "corpsofengineers1": "corps-1", "corpsofengineers2": "corps-2", "lowekarafiath": "lowe-karafiath",
+    "ordinary": "fellenius", "bishop": "bishop", "janbu": "janbu", "spencer": "spencer",
+    "gle": "morgenstern-price", "morgensternprice": "morgenstern-price",
+    "corpsofengineers1": "corps-1", "corpsofengineers2": "corps-2",
+    "lowekarafiath": "lowe-karafiath",
 }  # fmt: skip
 # What an analysis may have: it is carried over, or steers only SLOPE/W's own search and iteration.
 _KNOWN = {
-    "DataPoints", "SlipSurface", "LambdaSettings", "Convergence", "InitialInputInfo", "Control", "Seismic", "TensionCrack",
-    "PiezometricSurfaces", "MaterialUsesPiezs", "MaterialUsesRuParams", "MaterialUsesBBarParams", "Surcharges", "LineLoadPoints",
+    "DataPoints", "SlipSurface", "LambdaSettings", "Convergence", "InitialInputInfo", "Control",
+    "Seismic", "TensionCrack", "PiezometricSurfaces", "MaterialUsesPiezs", "MaterialUsesRuParams",
+    "MaterialUsesBBarParams", "Surcharges", "LineLoadPoints",
 }  # fmt: skip
 _IN_WORDS = {
     "ReinforcementLines": "reinforcement (anchors, nails, piles or geosynthetics)",
@@ -254,11 +257,13 @@ class SlopeModel:
                 {day for day in (*bends, flow.days[step]) if now < day <= flow.days[step]}
             ):
                 level = None if flow.levels is None else float(np.interp(day, *flow.levels.T))
+                # Only the last has stresses, or a collapse on the way would end the run.
+                kind = "plastic" if day == flow.days[step] else "seepage"
                 self.text.table(
                     "[[phases]]",
                     {
                         "name": f"to day {day:.5g}",
-                        "type": "plastic",
+                        "type": kind,
                         "days": day - now,
                         "reservoir": level,
                     },

@@ -64,10 +64,13 @@ def check_loads(site: Site, domain: Domain, phase: PlannedPhase) -> None:
             carried = np.linalg.norm(faces.area_vectors, axis=1).sum()
             length = np.linalg.norm(np.diff(load.line, axis=0), axis=1).sum()
             if carried < (length - 2 * load.tolerance if site.dim == 2 else 1e-9):
+                mend = "active soil. Give it a name and activate it with the zone beneath it."
+                if domain.active(phase.stage).all() and not site.remeshes:
+                    mend = "whole edges of the mesh. Put its ends on nodes."
                 raise BadKey(
                     f"loads[{number}]",
                     f"in phase '{phase.name}' only {carried:.3g} m of its {length:.3g} m lie on "
-                    "active soil. Give it a name and activate it with the zone beneath it.",
+                    + mend,
                 )
 
 
@@ -77,7 +80,8 @@ def check_restriction(domain: Domain, phase: PlannedPhase) -> None:
         if not Restriction(regions=(region,)).held(domain, active).any():
             raise BadKey(
                 f"safety.unreduced_regions[{number}]",
-                f"holds no soil in phase '{phase.name}'. Move it onto the model, or enlarge it.",
+                f"holds no soil in phase '{phase.name}', or is too narrow for the mesh to see. "
+                "Move it onto the model, or enlarge it.",
             )
     if phase.restriction.held(domain, active)[active].all():
         raise BadKey(

@@ -193,7 +193,9 @@ class SectionSite(Site):
     ) -> None:
         path = shapely.linestrings(line - self.section.origin)
         if path.length < 2 * self._slack:
-            raise BadKey(key, f"is only {path.length:.3g} m long. Give two distinct points.")
+            raise BadKey(
+                key, f"is only {path.length:.3g} m long. Make it over {2 * self._slack:g} m."
+            )
         points = shapely.get_coordinates(shapely.segmentize(path, path.length / 500))
         gaps = shapely.distance(shapely.points(points), shapely.union_all(shapely.boundary(shapes)))
         if gaps.max() > self.section.tolerance:

@@ -13,7 +13,7 @@ from fem.floor.fans import singular_points, with_fans
 from fem.floor.proof import LEAST
 from fem.floor.statics import Statics
 from fem.model.domain import Domain
-from mesh.bisection import bisected_where
+from mesh.bisection import bisected_where, cut_along
 from mesh.locate import values_in
 from mesh.simplex import Floats, Mesh
 from mesh.sizing import SizeField, graded, sizes_from_strain
@@ -42,6 +42,7 @@ class FloorSearch:
         self._site, self._phase, self._inheritance = site, phase, inheritance
         self._bound: Bound | None = None
         self._mesh: Mesh | None = None  # the bound's, with the cells that are not present
+        self._uncut: Mesh | None = None  # the same, before it was cut along the water table
         self._points, self._fans = np.empty((0, 2)), np.empty(0)
         self._stalled = False
         self.proved: float | None = None
@@ -114,10 +115,20 @@ class FloorSearch:
         return Statics.of(domain, self._phase.stage, self._phase.restriction)
 
     def _solve(self, mesh: Mesh, msf: float) -> Bound:
-        self._mesh = with_fans(mesh, self._points, self._fans)
+        self._uncut = with_fans(mesh, self._points, self._fans)
+        self._mesh = self._along_water_table(self._uncut)
         self._bound = Bound.near(self._statics(self._inheritance.domain_on(self._mesh)), msf)
         self._keep(self._bound)
         return self._bound
+
+    def _along_water_table(self, mesh: Mesh) -> Mesh:
+        """A cell across it would have pore pressure above it. At a shore no refining cures that."""
+        if (head := self._inheritance.head_on(mesh)).size:
+            return cut_along(mesh, head - mesh.nodes[:, 1])
+        pond = self._phase.stage.pond
+        return (
+            mesh if self._site.remeshes or pond is None else cut_along(mesh, pond.head(mesh.nodes))
+        )
 
     def _keep(self, bound: Bound) -> None:
         self.proved = max(self.proved or 0.0, bound.proved or 0.0) or None
@@ -160,7 +171,12 @@ class FloorSearch:
         self._fans = np.where(busy, np.clip(self._fans / 2, FINEST_FAN, FAN), self._fans)
         whole = np.zeros(len(self._whole_mesh.cells))
         whole[bound.statics.cells] = density
-        return _cut(self._whole_mesh, self._whole_mesh, whole, GROWTH * min(len(density), 1500))
+        return _cut(
+            self._uncut or self._whole_mesh,
+            self._whole_mesh,
+            whole,
+            GROWTH * min(len(density), 1500),
+        )
 
 
 def _densities(bound: Bound) -> Floats:

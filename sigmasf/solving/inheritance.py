@@ -13,7 +13,7 @@ from fem.phases.loading import carry_load
 from fem.phases.transfer import transferred
 from fem.phases.undrained import NORMAL, held_domain, shear_pressure, undrained_domain
 from materials.laws.reduction import Flow
-from mesh.simplex import Mesh
+from mesh.simplex import Floats, Mesh
 from sigmasf.planning.planned import PlannedPhase
 
 
@@ -72,6 +72,13 @@ class Inheritance:
             frozen = held_domain(domain, stage, state, added)
         self._states[frozen] = state
         return frozen
+
+    def head_on(self, mesh: Mesh) -> Floats:
+        """The seepage's total head at the nodes; empty if there is no seepage."""
+        source, state = self._source, self._parent
+        if not state.head.size:
+            return state.head
+        return transferred(state, source, source.on(mesh), source.active(self._phase.stage)).head
 
     def state_on(self, domain: Domain, flow: Flow, msf: float) -> State | None:
         """The parent's state in equilibrium, on a domain from `domain_on`.

@@ -177,9 +177,10 @@ def read_log(
         table.refuse(
             heavy, column, "is too heavy for soil. Give the bulk weight, not that of the grains."
         )
+    energy = energy_ratios(table, own_energy)[order]
     return Log(
-        depth[order], blows[order], refusal[order], energy_ratios(table, own_energy)[order], gamma, gamma_sat,
-        plasticity, strata, tuple(table.notes), tuple(table.account()), is_corrected(table),
+        depth[order], blows[order], refusal[order], energy, gamma, gamma_sat, plasticity, strata,
+        tuple(table.notes), tuple(table.account()), is_corrected(table),
     )  # fmt: skip
 
 

@@ -20,8 +20,8 @@ STRAIN = {"%": 0.01, "-": 1.0, "mm/mm": 1.0, "m/m": 1.0}
 SPEED = {"m/s": 1.0, "cm/s": 0.01, "m/ngay": 1 / 86400, "m/ngd": 1 / 86400, "m/day": 1 / 86400}
 _UNITS = {*PRESSURE, *LENGTH, *WEIGHT, *STRAIN, *SPEED}
 _SYMBOLS = {
-    "σ": " sigma", "ε": " eps", "τ": " tau", "γ": " gamma", "δ": " delta ", "φ": " phi ", "ϕ": " phi ", "∆": " delta ", "−": "-", "–": "-",
-    "_": " ",
+    "σ": " sigma", "ε": " eps", "τ": " tau", "γ": " gamma", "δ": " delta ", "φ": " phi ",
+    "ϕ": " phi ", "∆": " delta ", "−": "-", "–": "-", "_": " ",
 }  # fmt: skip
 DEEPEST = 4  # rows of a header
 SEARCHED = 60  # rows in which a header is looked for

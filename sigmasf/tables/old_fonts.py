@@ -1,4 +1,4 @@
-"""Vietnamese that was typed for the fonts of TCVN3 (ABC) or VNI, or saved in a code page without it.
+"""Vietnamese that was typed for the fonts of TCVN3 (ABC) or VNI, or saved without its letters.
 
 Those fonts put their letters in the places of Western ones, so "Độ sâu" is stored as "§é s©u".
 """
@@ -26,9 +26,10 @@ _SYLLABLE = re.compile(r"(ngh?|[cgknpt]h|tr|[bcdghklmnqrstvx]?)[aeiouy]{1,3}(ng|
 _WORD = re.compile(r"[A-Za-z\x80-\uffff]+")
 # The words of logs, which can be known again when Excel has put ? for some of their letters.
 _PHRASES = (
-    "độ sâu", "chiều sâu", "số búa", "số nhát", "mô tả", "tên lớp", "hố khoan", "lỗ khoan", "cao độ", "bề dày",
-    "loại đất", "tên đất", "đất lấp", "đất đắp", "cát kết", "sét kết", "dung trọng", "chỉ số dẻo", "áp lực",
-    "ứng suất", "cắt", "lớp", "dẻo", "mềm", "cứng", "chảy", "hạt", "mịn", "chặt", "vừa", "sỏi", "cuội", "lẫn", "kẹp",
+    "độ sâu", "chiều sâu", "số búa", "số nhát", "mô tả", "tên lớp", "hố khoan", "lỗ khoan",
+    "cao độ", "bề dày", "loại đất", "tên đất", "đất lấp", "đất đắp", "cát kết", "sét kết",
+    "dung trọng", "chỉ số dẻo", "áp lực", "ứng suất", "cắt", "lớp", "dẻo", "mềm", "cứng", "chảy",
+    "hạt", "mịn", "chặt", "vừa", "sỏi", "cuội", "lẫn", "kẹp",
 )  # fmt: skip
 
 

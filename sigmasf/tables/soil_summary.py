@@ -1,4 +1,4 @@
-"""The summary of soil properties by layer that a site report has, with its layers in rows or columns."""
+"""A site report's summary of soil properties, with its layers in rows or in columns."""
 
 import re
 from dataclasses import dataclass

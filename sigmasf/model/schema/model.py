@@ -66,7 +66,7 @@ class Load(KeyTable):
     at: Point | None = key("the point of the ground that is loaded, such as [8, 10]", None)
     force: Force | None = key("the downward force in kN per metre run", None)
     force_x: Force = key("the force towards +x in kN per metre run", 0.0)
-    width: float = key("the width in m over which the force is spread", 1.0, ge=0.05)
+    width: float = key("the width in m over which the force is spread, 0.05 or more", 1.0, ge=0.05)
 
 
 class Seismic(KeyTable):

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import sigmasf
-from tests.models import GL1, codes, slope, soil, translated, trench
+from tests.models import GL1, codes, section, slope, soil, translated, trench
 
 PROVED = {"flow": "associated", "floor": True}
 # A 2 m cut beyond the toe of a 36 m slope. Culmann's wedge gives it at most 1.18.
@@ -100,6 +100,28 @@ def test_a_spread_that_is_not_measured_reaches_the_davis_value(solve):
     safety = solve(slope(GL1, adapt=1, flow="all", safety={"floor": False})).phase()
     assert (safety["msf_floor"], safety["floor_reason"]) == (None, "off")
     assert safety["direct_spread"] == pytest.approx(1 - safety["msf_davis"] / safety["msf"])
+
+
+def test_an_elastic_footing_on_clay(solve):
+    materials = {
+        "clay": soil(c=30, phi=0),
+        "block": {"model": "elastic", "gamma": 24, "E": 3e7, "nu": 0.2},
+    }
+    zones = [
+        {"material": "clay", "polygon": [[0, 0], [24, 0], [24, 8], [0, 8]]},
+        {"material": "block", "polygon": [[10, 8], [14, 8], [14, 12], [10, 12]]},
+    ]
+    safety = solve(section(materials=materials, zones=zones, safety=PROVED)).phase()
+    assert 0.97 < safety["msf_floor"] / ((2 + math.pi) * 30 / 96) <= 1
+
+
+def test_a_shore_on_sand_under_seepage_does_not_hold_the_floor_down(solve):
+    """Still water by seepage. Above it and under it, sand stands at tan φ / tan α."""
+    levels = {"reservoir": 4.3, "tailwater": 4.3}
+    model = section(
+        soil(c=0, phi=36, k=1e-4), seepage=levels, safety=PROVED, mesh={"adapt": 0, "size": 2}
+    )
+    assert 0.98 < solve(model).phase()["msf_floor"] / (2 * math.tan(math.radians(36))) <= 1
 
 
 def test_a_solid_has_no_floor():
