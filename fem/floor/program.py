@@ -29,7 +29,7 @@ _ALONG = np.array([[0, 3, 1], [1, 4, 2], [2, 5, 0]])  # and those on each edge
 
 
 @dataclass(frozen=True)
-class Answer:
+class ConicAnswer:
     """`stress` is None if no stress at all will do, or if the solver failed."""
 
     stress: Floats | None  # (cell, control, component): effective σx, σy and τ, in kPa
@@ -51,7 +51,7 @@ class Program:
         self._equations = sparse.diags_array(1 / sizes) @ scaled
         self._loads = (loads - total @ water.ravel()) / sizes
 
-    def solve(self, msf: float, centres: Floats) -> Answer:
+    def solve(self, msf: float, centres: Floats) -> ConicAnswer:
         """`centres` is a guess of s, as (cell, control), in kPa. It only weighs the margin."""
         scale, count = self.statics.scale, self._equations.shape[1]
         cones = _Cones(self.statics, msf)
@@ -71,14 +71,14 @@ class Program:
         # The dual of a cone is the plastic flow there.
         flow = np.nan_to_num(solution.z)[len(self._loads) + 1 :: 3] / cones.size
         if "Infeasible" in status or not np.isfinite(unknowns).all():
-            return Answer(None, None, cones.by_cell(flow), "PrimalInfeasible" in status)
+            return ConicAnswer(None, None, cones.by_cell(flow), "PrimalInfeasible" in status)
         s, d, tau = np.moveaxis(unknowns[:-1].reshape(len(scale), -1, 3), 2, 0) * scale[:, None]
         # The margin was weighed by a guess of the loss of strength. Now the true loss is known.
         work = flow * cones.loss(s)
         rise = float(np.clip(unknowns[-1] / max(work.sum(), 0.2), -2, MOST_MARGIN))
         reach = msf * (1 + rise if rise > 0 else 1 / (1 - rise))
         yielding = cones.by_cell(work + CRACKING * flow * cones.of_tension)
-        return Answer(np.stack([s + d, s - d, tau], axis=2), reach, yielding)
+        return ConicAnswer(np.stack([s + d, s - d, tau], axis=2), reach, yielding)
 
 
 class _Cones:

@@ -50,7 +50,9 @@ class _Instance:
     placing: list[list[float]] = field(default_factory=list)  # a shift, and then a turn
 
     def placed(self) -> Floats:
-        nodes = np.array([[*xyz, 0.0, 0.0][:3] for xyz in self.part.nodes.values()]).reshape(-1, 3)
+        nodes = np.array([[*xyz, 0.0, 0.0, 0.0][:3] for xyz in self.part.nodes.values()]).reshape(
+            -1, 3
+        )
         for numbers in self.placing:
             if len(numbers) <= 3:
                 nodes = nodes + np.array([*numbers, 0.0, 0.0][:3])
@@ -87,6 +89,8 @@ def read_abaqus(text: str) -> FileCells:
                 _add(instances[options["instance"].casefold()].part, keyword, options, rows)
             else:
                 _add(part, keyword, options, rows)
+        except GeometryError:
+            raise
         except (LookupError, ValueError) as error:
             raise GeometryError(
                 f"cannot be read below line {number}, *{keyword} ({error}). Export it again"

@@ -108,7 +108,9 @@ def _read(path: Path, text: str | None, wanted: frozenset[str], y_up: bool, *_: 
     same = np.arange(len(nodes))
     same[used] = used[_merged(nodes[used])]
     corners = [(shape, same[cells[:, : CORNERS[shape]]]) for shape, cells in found.blocks]
-    first = _first_of_each(corners)
+    first = _first_of_each([(shape, cells[:, : CORNERS[shape]]) for shape, cells in found.blocks])
+    if (twice := np.flatnonzero(_first_of_each(corners) != first)).size:
+        raise GeometryError(f"has {len(twice)} cells that lie exactly on others. Remove the copy")
     # A model file has its accents composed.
     sets = {
         unicodedata.normalize("NFC", name): np.unique(first[own])

@@ -39,6 +39,7 @@ _GRAVE = {
     "few-modes", "outside-spectrum", "edge-in-doubt", "water-in-doubt", "kh-holds-back",
     "excess-held", "one-excess", "after-collapse", "slices-after-collapse", "weak-layer",
     "too-fast", "davis-below-required", "floor-gap", "no-floor", "direct-uncertain",
+    "given-differs",
 }  # fmt: skip
 
 
@@ -71,7 +72,12 @@ def conclusion(document: Document, analysis: Analysis) -> None:
     ]
     document.table(tr("Factors of safety"), header, rows, " ".join(_notes(analysis)))
     scales = [
-        Scale(analysis.name(phase), phase, [_lem(analysis, phase, method) for method in methods])
+        Scale(
+            analysis.name(phase),
+            phase,
+            [_lem(analysis, phase, method) for method in methods],
+            _given(analysis, phase),
+        )
         for phase in analysis.safety
         if phase.msf
     ]
@@ -86,6 +92,11 @@ def _lem(analysis: Analysis, phase: SafetyRecord, method: str) -> float | None:
     entries = study.methods if study else analysis.summary.lem
     found = (entry.fs for entry in entries if entry.method == method)
     return next(found, None) if study or "wedge" in method else None
+
+
+def _given(analysis: Analysis, phase: SafetyRecord) -> list[float]:
+    study = analysis.summary.sliced(phase.name)
+    return [item.fs_given for item in study.surfaces if item.fs_given] if study else []
 
 
 def _row(

@@ -16,13 +16,14 @@ class Scale(NamedTuple):
     name: str
     phase: SafetyRecord
     by_slices: list[float | None]
+    given: list[float]  # by the user, for surfaces from another program
 
 
 def scale_figure(rows: list[Scale], methods: list[str]) -> Figure:
     """`methods` names the factors `by_slices`. A row has three lanes, so that no mark is hidden."""
     figure = new_figure(WIDTH, 1.15 + 0.36 * len(rows))
     axes = figure.add_subplot(xlabel=tr("Factor of safety"))
-    for y, (_, phase, by_slices) in enumerate(rows):
+    for y, (_, phase, by_slices, given) in enumerate(rows):
         msf = phase.msf or 0.0
         ends = [(1 - (phase.msf_error or 0.0)) * msf, msf]
         axes.plot(
@@ -41,6 +42,8 @@ def scale_figure(rows: list[Scale], methods: list[str]) -> Figure:
         for name, value, marker in zip(methods, by_slices, "x+", strict=True):
             if value:
                 axes.plot(value, y + 0.25, marker, c="#882255", ms=5, label=name)
+        for value in given:
+            axes.plot(value, y + 0.25, "s", c="0.4", ms=5, mfc="none", label=tr("Given"))
         if phase.required:
             axes.plot(
                 [phase.required] * 2, [y - 0.5, y + 0.5], c="#cc0000", lw=1.5, label=tr("required")

@@ -26,6 +26,8 @@ from sigmasf.slices.comparison import faces_of, given_surfaces, phase_study, sur
 from sigmasf.slices.slope import needs_fields
 from sigmasf.slices.wedge import obstacle, support_entries, support_warnings, wedge_entries
 
+DIFFERENT = 0.03  # Two programs agree better than this on one surface, by one method.
+
 # Required factors of road slopes, after TCVN 9861-2013 as Nguyễn Huy Hùng quotes it.
 ROADS = {
     "expressway": 1.30,
@@ -184,6 +186,17 @@ def _study_warnings(
         yield notice("slices-after-collapse", phase=phase.name, parent=phase.parent.name)
     elif not reduced and "undrained" in (phase.stage.drainage, phase.safety.excess):
         yield notice("excess-held.slices", phase=phase.name)
+    for item in study.surfaces:
+        ours, theirs = item.factors.get(item.method or ""), item.fs_given
+        if ours and theirs and abs(ours / theirs - 1) > DIFFERENT:
+            yield notice(
+                "given-differs",
+                name=item.name,
+                phase=phase.name,
+                method=item.method or "",
+                ours=ours,
+                theirs=theirs,
+            )
     towards, kh = study.methods[BISHOP].towards, phase.stage.kh
     if (
         towards

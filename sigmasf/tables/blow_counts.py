@@ -89,6 +89,7 @@ def _of_row(table: Table, index: int, cells: dict[Column, str | float]) -> tuple
 
 def _reported(text: str) -> tuple[float, bool] | None:
     """A British result, such as N=20 (3,4/5,5,5,5): two seating drives and four of the test."""
+    text = re.sub(r"\s*n ?= ?\d+$", "", text)
     found = re.search(r"(?:^|\()([^()/=]*(?:/\d+ ?mm[^()/]*)?)/([^()]*)\)?$", text)
     if not found or not re.search(r",|for", found[0]):
         return None

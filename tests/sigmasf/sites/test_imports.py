@@ -74,7 +74,7 @@ def test_every_way_of_drawing_gives_the_same_zones(tmp_path, draw, units):
     ("draw", "units", "table", "message"),
     [
         (polylines, 4, {}, "drawing.units: is missing"),
-        (lambda space: None, 6, {}, "drawing.file: has no lines in model space"),
+        (lambda space: None, 6, {}, "drawing.file: shows no lines in model space"),
         (polylines, 6, {"layers": {"SHEL": "clay"}}, "layers.SHEL: .*Did you mean 'SHELL'"),
         (lambda space: loose(space, "SHELL", OUTLINE, (0, 1, 2)), 6, {}, "Close them near"),
         (

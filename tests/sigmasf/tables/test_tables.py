@@ -133,7 +133,7 @@ def test_an_unclear_log_is_refused_with_its_row(tmp_path, content, message):
     ],
 )
 def test_pressures_come_out_in_kilopascals(tmp_path, text):
-    normal, shear, _ = read_shear(saved(tmp_path, text), None)
+    normal, shear = read_shear(saved(tmp_path, text), None)[0][""]
     assert normal == pytest.approx([98.0665, 1961.33]) and shear == pytest.approx(normal / 2)
 
 
@@ -213,4 +213,4 @@ def test_two_samples_of_direct_shear_both_count(tmp_path):
         "Sample,σ (kPa),Displacement (mm),τ "
         "(kPa)\nA,100,3,60\nA,200,4,110\nB,100,3,40\nB,200,4,70\n"
     )
-    assert read_shear(saved(tmp_path, text), None)[1].tolist() == [60, 110, 40, 70]
+    assert read_shear(saved(tmp_path, text), None)[0][""][1].tolist() == [60, 110, 40, 70]
