@@ -37,7 +37,7 @@ def test_the_trench_tutorial(tmp_path):
     # With four times the unknowns it is 1.08 (docs/validation/trench-mesh.md).
     safety = results.phase()
     assert safety["order"] == 4 and safety["mesh_stop"] == "converged"
-    assert 0 < 1 - 1.08 / safety["msf_associated"] < safety["msf_error"] < 0.02
+    assert 0 < 1 - 1.08 / safety["msf_associated"] < safety["mesh_error"] < 0.02
     assert len(Image.open(tmp_path / "wall.png").getcolors(10**6)) > 50
 
 
@@ -53,8 +53,7 @@ def test_the_dam_tutorial(tmp_path):
     results = sigmasf.open_results(tmp_path / "small-dam-results")
     phases = results.summary["phases"]
     cases = [phase for phase in phases if "load_case" in phase]
-    verdicts = {"pass": "Đạt", "unsettled": "CHƯA TIN CẬY"}
-    assert {phase["load_case"]["verdict"] for phase in cases} == set(verdicts)  # as the page says
+    assert {phase["load_case"]["verdict"] for phase in cases} == {"pass"}  # as the page says
     for ending in FORMATS:
         text, _ = read_back(tmp_path / f"dam{ending}")
         point = "." if ending == ".xlsx" else ","
@@ -63,7 +62,7 @@ def test_the_dam_tutorial(tmp_path):
             row = "{0:.3f} – {0:.3f} {bishop:.3f} {spencer:.3f} {required:.2f} ".format(
                 phase["msf"], **lem, **phase["load_case"]
             )
-            assert row.replace(".", point) + verdicts[phase["load_case"]["verdict"]] in text
+            assert row.replace(".", point) + "Đạt" in text
         for name in ("fill", "normal level"):
             settled = results.phase(name)["peaks"]["settlement"]["value"]
             assert f"Độ lún lớn nhất (m) {settled:.3f}".replace(".", point) in text

@@ -129,6 +129,10 @@ def _add(part: _Part, keyword: str, options: dict[str, str], rows: list[list[str
                 f"has {kind} elements, which are axisymmetric. Mesh a plane section"
             )
         found = re.match(r"(?:(D?C3D)|CPEG?|CPS|D?C2D|M3D|STRI|S|R3D)(\d+)", kind)
+        if not found and kind.startswith("C") and not kind.startswith("CONN"):
+            raise GeometryError(
+                f"has {kind} elements, which are not read. Delete them, or use plain solid ones"
+            )
         if not found:  # beams, springs and the like, which have no soil in them
             return
         dim, count = 3 if found[1] else 2, 6 if kind == "STRI65" else int(found[2])

@@ -96,7 +96,7 @@ def zones_of(layers: dict[str, DrawnLayer]) -> DrawnZones:
         loose[name] = linework.difference(closed.buffer(1e-6))
     _refuse_overlaps(shapes, origin)
     everything = shapely.union_all(list(drawn.values()))
-    areas, inferred = _assigned(_faces(everything), shapes, loose)
+    areas, inferred = _assigned(_faces(everything), shapes, loose, origin)
     merged = {name: shapely.union_all(faces) for name, faces in areas.items()}
     edges = shapely.union_all([face.boundary for faces in areas.values() for face in faces])
     borders = shapely.union_all(
@@ -137,7 +137,10 @@ def _hatched(rings: list[Floats]) -> shapely.Geometry:
 
 
 def _assigned(
-    faces: list[Polygon], shapes: dict[str, list[Polygon]], loose: dict[str, shapely.Geometry]
+    faces: list[Polygon],
+    shapes: dict[str, list[Polygon]],
+    loose: dict[str, shapely.Geometry],
+    origin: Floats,
 ) -> tuple[dict[str, list[Polygon]], list[str]]:
     areas: dict[str, list[Polygon]] = {layer: [] for layer in shapes}
     inferred = []
@@ -153,11 +156,24 @@ def _assigned(
         # Both sides of a core may be drawn inside a closed outline.
         sides = loose[bounding].intersection(rim).length / face.exterior.length
         if around and sides < 0.6:
-            areas[min(around)[1]].append(face)
+            areas[_innermost(around, shapely.get_coordinates(inside)[0] + origin)].append(face)
         elif sides > 0.01:
             areas[bounding].append(face)
             inferred.append(bounding)
     return areas, list(dict.fromkeys(inferred))
+
+
+def _innermost(around: list[tuple[float, str]], place: Floats) -> str:
+    """The layer of the least area. A host may repeat the outline of its lens, as its own hole."""
+    least = 1.001 * min(around)[0]
+    rivals = sorted({layer for area, layer in around if area <= least})
+    lenses = [layer for layer in rivals if all(a <= least for a, own in around if own == layer)]
+    if len(rivals) > 1 and len(lenses) != 1:
+        raise GeometryError(
+            f"the layers '{rivals[0]}' and '{rivals[1]}' both have the area around "
+            f"{_shown(place)}. Delete it from one"
+        )
+    return (lenses or rivals)[0]
 
 
 def _faces(linework: shapely.Geometry) -> list[Polygon]:

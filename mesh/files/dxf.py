@@ -149,12 +149,22 @@ class _Reader:
                 block = self._blocks.get(entity.dxf.name)
                 if block is None or block.block_record.is_xref:
                     self.shown[name].unread["XREF"] += 1
+                if _is_clipped(entity) and not (hidden or name in self._frozen):
+                    self.shown[name].unread["XCLIP"] += 1
+                    continue
                 for copy in (
                     entity.multi_insert() if block and entity.mcount > 1 else [entity] * bool(block)
                 ):
                     self.add(copy.virtual_entities(), name, hidden or name in self._frozen)
             elif kind not in _LETTERING and "DIMENSION" not in kind:
                 _add(entity, (self.hidden if hidden or name in self._unseen else self.shown)[name])
+
+
+def _is_clipped(insert: Any) -> bool:
+    from ezdxf.xclip import XClip
+
+    clip = XClip(insert)
+    return bool(clip.has_clipping_path and clip.is_clipping_enabled)
 
 
 def _plain(name: str) -> str:

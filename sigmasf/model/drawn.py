@@ -1,12 +1,13 @@
 """The zones and the water line of a [drawing], with all that was assumed or left out."""
 
 from dataclasses import dataclass, replace
+from itertools import compress, pairwise
 from pathlib import Path
 
 import numpy as np
 import shapely
 
-from mesh.files.drawing import sections_among, upright_axes, zones_of
+from mesh.files.drawing import GAP, sections_among, upright_axes, zones_of
 from mesh.files.dxf import METRES, DrawnLayer, DxfFile
 from mesh.simplex import Floats
 from sigmasf.errors import BadKey
@@ -82,7 +83,7 @@ def with_drawing(model: Model, table: Drawing, notices: list[Notice]) -> Model:
     if water is None:
         return model
     refuse_keys(model.water, "water", ["line"], "beside drawing.water")
-    line = _water_line(frame, water)
+    line = _water_line(frame, water, left, right, notices)
     return model.model_copy(update={"water": model.water.model_copy(update={"line": line})})
 
 
@@ -135,7 +136,7 @@ def _account(
         notices.append(notice("unused.drawn-hidden", layers=listed))
     of_soil = {name.casefold() for name in names}
     for name, layer in file.shown.items():
-        if layer.unread and (name.casefold() in of_soil or "XREF" in layer.unread):
+        if layer.unread and (name.casefold() in of_soil or {"XREF", "XCLIP"} & set(layer.unread)):
             kinds = ", ".join(f"{count} {kind}" for kind, count in layer.unread.items())
             notices.append(notice("unused.drawn-entities", layer=name, kinds=kinds))
 
@@ -184,14 +185,20 @@ def _unit(table: Drawing, declared: str | None, height: float, notices: list[Not
     return unit
 
 
-def _water_line(frame: _Frame, layer: DrawnLayer) -> list[list[float]]:
+def _water_line(
+    frame: _Frame, layer: DrawnLayer, left: float, right: float, notices: list[Notice]
+) -> list[list[float]]:
     """Its pieces, from left to right. A reservoir may stand above the section's own box."""
     if frame.box is not None:
         frame = replace(
             frame, box=frame.box + np.array([[0, 0], [0, 0.3 * np.ptp(frame.box[:, 1])]])
         )
     lines = [np.round(line, 6) for line in frame.paths(layer.lines)]
-    if not lines:
+    beside = [line[:, 0].max() <= left or line[:, 0].min() >= right for line in lines]
+    notices += [
+        notice("unused.drawn-water", place=line[0].tolist()) for line in compress(lines, beside)
+    ][:1]
+    if not (lines := [line for line, off in zip(lines, beside, strict=True) if not off]):
         raise BadKey(
             "drawing.water", "has no line at this section. Draw it there, or remove the key."
         )
@@ -201,6 +208,9 @@ def _water_line(frame: _Frame, layer: DrawnLayer) -> list[list[float]]:
         (line if line[0, 0] < line[-1, 0] else line[::-1] for line in pieces),
         key=lambda line: line[0, 0],
     )
+    for start, end in ((first[-1], second[0]) for first, second in pairwise(pieces)):
+        if np.linalg.norm(end - start) > GAP * (right - left):
+            notices.append(notice("drawing-water-gap", start=start.tolist(), end=end.tolist()))
     points = np.vstack(pieces)
     points = points[np.r_[True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 0.01]]
     if (back := np.flatnonzero(np.diff(points[:, 0]) <= 0)).size:

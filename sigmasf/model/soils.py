@@ -168,10 +168,11 @@ class Soils:
             last = self.model.trench is not None and name == self.model.trench.layers[-1].material
             deepest = math.inf if last and bottom == extent[-1][1] else ground - bottom
             if not (within := np.flatnonzero(log.within(ground - top, deepest))).size:
+                mend = "Type" if self.model.trench else "Check spt.ground, or type"
                 raise BadKey(
                     place,
                     f"the log has no reading from {ground - top:g} to {ground - bottom:g} m deep, "
-                    "where this soil lies. Check spt.ground, or type N or the values.",
+                    f"where this soil lies. {mend} spt.N or the values.",
                 )
             levels = ground - log.depth[within]
             # Each part is level beyond its own readings, whatever those of the next part are.

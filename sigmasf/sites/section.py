@@ -213,5 +213,7 @@ def _section(model: schema.Model) -> Section:
     except GeometryError as error:
         index = error.zone or 0
         if made := ("dam" if model.dam else "drawing.file" if model.drawing else None):
-            raise BadKey(made, f"the zone '{model.zones[index].name}' {error}.") from None
+            apart = model.drawing is not None and "shares no edge" in str(error)
+            legend = " If it is a legend, give drawing.section = 1." * apart
+            raise BadKey(made, f"the zone '{model.zones[index].name}' {error}.{legend}") from None
         raise BadKey(f"zones[{index + 1}].polygon", f"{error}.") from None

@@ -72,10 +72,12 @@ def from_log(path: Path, options: LogOptions) -> Findings:
     if unknown := dict.fromkeys(name for name, kind in zip(names, kinds, strict=True) if not kind):
         found.warnings.append(
             f"Not known as a sand or a clay, so shown as both: {', '.join(unknown)}. "
-            "Check that a correlation suits it, and give --soil."
+            "Check that a correlation suits it. --soil gives one kind to every stratum."
         )
     if rocks := dict.fromkeys(name for name in names if is_rock(name)):
         found.warnings.append(f"Rock gets no correlation for soil: {', '.join(rocks)}.")
+    if untested := [f"{s.name} (from {s.top:g} m)" for s in log.strata if s.name not in names]:
+        found.warnings.append(f"These strata have no test, and no material: {'; '.join(untested)}.")
     if log.refusal.any():
         depths = ", ".join(f"{depth:g}" for depth in log.depth[log.refusal])
         found.notes.append(

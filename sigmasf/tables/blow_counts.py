@@ -38,8 +38,7 @@ def blow_counts(table: Table) -> tuple[Floats, np.ndarray]:
         raise InputError(f"{table.place}: has {len(drives)} columns of drives. Give three, or N.")
     parts = zip(*(table.cells(DRIVE, heading) for heading in drives), strict=True)
     joined: list[str | float] = [
-        "/".join(f"{cell:g}" if isinstance(cell, float) else cell for cell in cells if cell != "")
-        for cells in parts
+        "/".join(_drive(cell, len(drives) == 3) for cell in cells if cell != "") for cells in parts
     ]
     if len(drives) == 1 and BLOWS not in table:
         single = np.array([cell != "" and str(cell).isdigit() for cell in joined])
@@ -57,6 +56,8 @@ def blow_counts(table: Table) -> tuple[Floats, np.ndarray]:
     blows, refusal = np.array(counts).T
     if PENETRATION in table:  # AGS4 tells how far the sampler went, whatever its N says.
         struck, driven = table.numbers(STRUCK), table.numbers(PENETRATION)
+        # An N that fits a short drive is the blows struck. One far above 50 is extrapolated.
+        struck = np.where(np.isnan(struck), np.minimum(blows, 50) * (driven != 300), struck)
         # Some files leave the seating drive out of it, so 300 mm may be a whole test too.
         short = (
             (driven > 0)
@@ -66,6 +67,13 @@ def blow_counts(table: Table) -> tuple[Floats, np.ndarray]:
         )
         blows, refusal = np.where(short, np.maximum(struck, 50), blows), refusal + short
     return blows, refusal > 0
+
+
+def _drive(cell: str | float, alone: bool) -> str:
+    """A drive that has a cell of its own and stops short, as in 25/10, is in centimetres."""
+    if isinstance(cell, float):
+        return f"{cell:g}"
+    return cell + "cm" * bool(alone and re.fullmatch(r"\d+/(\d|1[0-4])", cell))
 
 
 def _of_row(table: Table, index: int, cells: dict[Column, str | float]) -> tuple[float, bool]:
@@ -158,6 +166,11 @@ def energy_ratios(table: Table, overruled: bool) -> Floats:
     if (energy == 0).any():
         table.note("note.no-energy")
     energy = np.where(energy == 0, np.nan, energy)
+    energy = np.where(energy <= 1, 100 * energy, energy)
     what = "is out of range. Give 20 to 100 %, or the hammer's own ratio as energy."
     table.refuse((energy < 20) | (energy > 100), ENERGY, what)
+    if 0 < (given := np.flatnonzero(energy > 0)).size < len(energy):
+        table.note("note.same-energy")
+        above = np.searchsorted(given, np.arange(len(energy)), side="right") - 1
+        energy = energy[given[np.maximum(above, 0)]]
     return energy

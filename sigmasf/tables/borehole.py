@@ -36,7 +36,8 @@ HOLE = Column(
     (r"^(loca(tion)? ?id|hole ?(id)?|bore ?hole ?(id)?|bh|hk|lk|(ten |so hieu )?(ho|lo) khoan)\b",),
 )
 _HOLE_TITLE = (
-    r"(?:[hl][ốỗo] khoan|bore ?hole|\bhole)\s*(?:s[ốo]|no\.?|id)?\s*:?\s*([^\s|:]*\d[^\s|,;]*)"
+    r"(?:(?:[hl][ốỗo] khoan|bore ?hole|\bhole)\s*(?:s[ốo]|no\.?|id)?\s*:?\s*|^(?=(?:[hl]k|bh)-?\d))"
+    r"([^\s|:]*\d[^\s|,;]*)"
 )
 THICKNESS = Column("Thickness (m)", (r"thickness|be day|chieu day",), LENGTH)
 OTHER = Column(
@@ -151,7 +152,7 @@ def read_log(
     depths = _settle_depths(table)
     top, bottom = _depths(table, depths, BOTTOM)
     blows, refusal = blow_counts(table)
-    tested = ~np.isnan(blows)
+    tested = ~np.isnan(blows) & ~(np.isnan(top) & (blows == 0))  # A blank form adds up to 0.
     if not tested.any():
         raise InputError(f"{table.place}: has no blow count. Fill in the column N.")
     table.refuse(tested & np.isnan(top), depths, "is empty beside a blow count. Give the depth.")
@@ -165,9 +166,10 @@ def read_log(
         raise table.fault(index, depths, what)
     _refuse_restart(table, depths, depth, tested)
     if {"ISPT", "GEOL"} <= groups:
-        strata = _geology(
-            choose_table(path, sheets, _COLUMNS, [[TOP], [BOTTOM], [SOIL]], "GEOL"), hole
-        )
+        geology = choose_table(path, sheets, _COLUMNS, [[TOP], [BOTTOM], [SOIL]], "GEOL")
+        strata = _geology(geology, hole, depth[order])
+        for stratum in (stratum for stratum in strata if stratum.name == "unnamed"):
+            table.note("note.unlogged", top=stratum.top)
     else:
         strata = _logged_strata(table, top, bottom)
     given = (GAMMA, GAMMA_SAT, PLASTICITY)
@@ -261,10 +263,17 @@ def _refuse_restart(table: Table, column: Column, depth: Floats, tested: np.ndar
         raise table.fault(int(rows[starts[0]]), column, what)
 
 
-def _geology(table: Table, hole: str) -> tuple[LoggedStratum, ...]:
+def _geology(table: Table, hole: str, tests: Floats) -> tuple[LoggedStratum, ...]:
     table.keep([label in (hole, "") for label in table.labels(HOLE)])
     names = [str(cell) for cell in table.cells(SOIL)]  # A blank is no ditto here.
     top, bottom = _depths(table, TOP, BOTTOM)
+    # A test below a stratum's base and above the next one's top is of neither.
+    for base in bottom[bottom > top]:
+        following = top[top > base - 1e-6].min(initial=np.inf)
+        if ((tests > base + 1e-6) & (tests < following - 1e-6)).any() and not (
+            (top < base) & (bottom > base)
+        ).any():
+            names, top, bottom = [*names, ""], np.append(top, base), np.append(bottom, base)
     return strata_of(names, top, bottom, whole=True)
 
 

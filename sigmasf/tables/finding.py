@@ -76,7 +76,7 @@ def transposed(sheet: Sheet, start: int = 0) -> Sheet:
     rows = [
         (n, list[Cell](cells)) for n, cells in enumerate(columns, 1) if any(c != "" for c in cells)
     ]
-    return Sheet(sheet.name, rows, "", sheet.font)
+    return Sheet(sheet.name, rows, "", sheet.font, turned=True)
 
 
 def _add_rows(table: Table, header: Header) -> None:

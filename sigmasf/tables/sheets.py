@@ -33,6 +33,7 @@ class Sheet:
     rows: list[Row]
     delimiter: str = ""
     font: str = ""  # "TCVN3" or "VNI" if its text was converted; "?" if lost letters were restored
+    turned: bool = False  # whether its rows are the file's columns
 
 
 def read_sheets(path: Path) -> list[Sheet]:

@@ -48,6 +48,7 @@ _GAMMA = Column(
 )
 _COHESION = Column("Cohesion (kG/cm2)", (r"luc dinh|cohesion|^c( prime)?$",), PRESSURE)
 _FRICTION = Column("Friction angle", (r"goc (noi )?ma sat|friction|^phi( prime)?$",))
+_MINUTES = Column("Minutes", ())
 _MODULUS = Column(
     "E (kG/cm2)",
     (
@@ -97,6 +98,7 @@ def read_summary(path: Path, sheet: str | None, prefer: str | None) -> SoilSumma
         table = choose_table(
             path, turned if any(own.rows for own in turned) else sheets, _COLUMNS, needed, sheet
         )
+    _find_minutes(table)
     _choose_columns(table, prefer)
     table = _one_row_each(table)
     for heading in table.headings.pop(_SYMBOL, []):
@@ -167,6 +169,15 @@ def _turned(sheet: Sheet) -> Sheet:
             (number, list[Cell]([" ".join([name, *words[1:]]).strip(), *cells[labels[-1] + 1 :]]))
         )
     return transposed(Sheet(sheet.name, rows, "", sheet.font))
+
+
+def _find_minutes(table: Table) -> None:
+    """The friction angle may have one column for degrees and the next for minutes."""
+    own = table.headings.get(_FRICTION, [])
+    minutes = [h for h in own if re.search(r"phut|minute|\('\)", unaccented(h.text))]
+    if len(own) == 2 and len(minutes) == 1 and minutes[0].index == min(h.index for h in own) + 1:
+        table.headings[_FRICTION] = [h for h in own if h not in minutes]
+        table.headings[_MINUTES] = minutes
 
 
 def _choose_columns(table: Table, prefer: str | None) -> None:
@@ -240,9 +251,16 @@ def _angles(table: Table) -> Floats:
             raise table.fault(
                 index, _FRICTION, f"{cell} may have minutes or decimals. Write 18°30'."
             )
+    degrees, heading = np.array(angles), table.heading(_FRICTION)
+    if re.search(r"\brad", unaccented(heading.text)):
+        degrees = np.degrees(degrees)
+    elif (degrees > 0).any() and not (degrees > 1.2).any():
+        what = "is too small for degrees. Give the angle itself, or put (rad) in its header."
+        table.refuse(degrees > 0, _FRICTION, what)
+    minutes = np.nan_to_num(table.numbers(_MINUTES))
     table.refuse(
-        (np.array(angles) < 0) | (np.array(angles) > 60),
-        _FRICTION,
-        "is no friction angle. Write 18.5 or 18°30'.",
+        (minutes < 0) | (minutes >= 60), _MINUTES, "is no number of minutes. Give 0 to 59."
     )
-    return np.array(angles)
+    what = "is no friction angle. Write 18.5 or 18°30'."
+    table.refuse((degrees < 0) | (degrees > 60), _FRICTION, what)
+    return np.asarray(degrees + minutes / 60)

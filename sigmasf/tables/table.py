@@ -20,6 +20,8 @@ _DITTO = re.compile(
     r"-? ?(n\.? ?t\.?|như trên|ditto|do\.|(same )?as above|//|[\"”“〃]|'') ?-?", re.I
 )
 _FACTOR = re.compile(r"(\bx|[×*]) ?\d|\b10 ?[-^⁻¹²³⁴⁵]|/ ?[23]\b|\b0[.,]0*1\b|1/10")
+_POWER = re.compile(r"(\d(?:[.,]\d+)?) ?[x×*.·] ?10\^?(-\d\d?)")  # 2,5x10-6, as k is written
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _GROUPED = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234 or 1.234: a thousand, or one?
 
 
@@ -54,7 +56,9 @@ class Table:
     def fault(self, index: int, column: Column, what: str) -> InputError:
         """The error for one cell."""
         heading = self.headings[column][0].text
-        return InputError(f"{self.place}: row {self.rows[index][0]}, '{heading}': {what}")
+        number, cells = self.rows[index]
+        where = f"under '{cells[0]}'" if self.sheet.turned else f"row {number}"
+        return InputError(f"{self.place}: {where}, '{heading}': {what}")
 
     def refuse(self, wrong: np.ndarray, column: Column, what: str) -> None:
         """Stop at the first row that is marked."""
@@ -124,6 +128,8 @@ class Table:
         text = re.sub(r"(?<=\d)[ ](?=\d{3}\b)|^'|\s*%$", "", cell.replace("−", "-"))
         if not text:
             return math.nan
+        if power := _POWER.fullmatch(text.translate(_LOWERED)):
+            return float(f"{power[1].replace(',', '.')}e{power[2]}")
         marks = re.findall("[.,]", text)
         if re.fullmatch(_GROUPED, text):
             if (decimal := self._decimal_mark(marks[0])) is None:

@@ -64,6 +64,7 @@ def test_instances_are_shifted_and_then_turned(tmp_path, kind):
     ("text", "message"),
     [
         (SQUARE.format(kind="CAX4"), "axisymmetric"),
+        (SQUARE.format(kind="CINPE4"), "has CINPE4 elements"),
         (
             SQUARE.format(kind="CPE4").replace("1, 2, 3, 4", "1, 2, 3, 5"),
             "node that it does not list",

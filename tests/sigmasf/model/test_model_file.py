@@ -176,7 +176,15 @@ def test_examples_and_templates_are_clean(path):
 def test_the_manual_names_every_key():
     pages = (
         ROOT / "docs" / f"{page}.md"
-        for page in ("model-file", "dams", "water", "limit-equilibrium", "report", "dossier")
+        for page in (
+            "model-file",
+            "dams",
+            "water",
+            "limit-equilibrium",
+            "report",
+            "dossier",
+            "importing",
+        )
     )
     manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     schema = Model.model_json_schema()

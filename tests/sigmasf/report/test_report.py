@@ -44,7 +44,8 @@ def test_text_stays_text_and_numbers_are_the_summarys(hostile, tmp_path, ending)
     assert text.replace(" ", "").count(HOSTILE.replace(" ", "")) >= 4
     assert hostile.summary["model_hash"] in text.replace(" ", "")
     lem = {entry["method"]: entry["fs"] for entry in hostile.summary["lem"]}
-    factors = [hostile.phase()[key] for key in ("msf", "msf_davis", "msf_associated")]
+    factors = [hostile.phase()[key] for key in ("msf", "msf_floor", "msf_davis", "msf_associated")]
+    factors[1] = int(1000 * factors[1]) / 1000  # A floor is never rounded up.
     expected = " ".join(f"{x:.3f}" for x in (*factors, lem["bishop"], lem["spencer"]))
     assert f"{expected} 1.50 FAIL" in text
     assert text.index("is not reached in") < text.index(expected)

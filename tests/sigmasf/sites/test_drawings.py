@@ -6,6 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+from ezdxf.xclip import XClip
 
 import sigmasf
 from sigmasf.model.reader import ModelFile
@@ -213,3 +214,33 @@ def test_a_dwg_is_called_one(tmp_path):
     (tmp_path / "a.dxf").write_bytes(b"AC1027" + bytes(100))
     with pytest.raises(sigmasf.InputError, match="is a DWG file"):
         sigmasf.check({"format": 1, "drawing": {"file": tmp_path / "a.dxf"}})
+
+
+def test_a_legends_water_line_is_not_joined_to_the_real_one(read):
+    def draw(space):
+        section(space)
+        for line in ([(0, 5), (30, -1)], [(65, -7), (68, -7)]):
+            space.add_lwpolyline(line, dxfattribs={"layer": "mnn"})
+
+    source = read(draw, water="mnn")
+    assert source.model.water.line == [[0, 5], [30, -1]] and "beside the section" in said(source)
+
+
+def test_one_outline_on_two_layers_is_a_lens_in_its_host_or_a_fault(read):
+    def draw(space, ring, layer):
+        section(space)
+        outline(space, "clay", ring)
+        outline(space, layer, ring)
+
+    assert areas(read(lambda s: draw(s, LENS, "mud"))) == {"fill": 234, "clay": 460, "mud": 20}
+    with pytest.raises(sigmasf.InputError, match="both have the area"):
+        read(lambda space: draw(space, BANK, "fill"))
+
+
+def test_a_clipped_block_is_named_and_not_read_whole(read):
+    def draw(space):
+        section(space)
+        outline(space.doc.blocks.new("detail"), "mud", LENS)
+        XClip(space.add_blockref("detail", (0, 0))).set_block_clipping_path([(0, -9), (25, 0)])
+
+    assert areas(source := read(draw)) == PLAIN and "XCLIP" in said(source)

@@ -34,11 +34,11 @@ def test_order_2_gives_the_released_numbers(solve):
 
 def test_the_estimate_is_exact_for_its_own_rate_and_trusts_no_lucky_change():
     exact = meshes(*((n, 1 + 100 * n**-ladder.RATE) for n in (1e4, 22e3, 5e4)))
-    assert estimated_error(exact, True) == pytest.approx(1 - 1 / exact[-1].msf)
-    assert estimated_error(meshes((10_000, 1.4)), True) is None
-    assert estimated_error(meshes((10_000, 1.4), (22_000, 1.401)), True) is None
-    assert estimated_error(meshes((10_000, 1.4), (12_000, 1.3)), True) is None
-    assert estimated_error(meshes((10_000, 1.6), (22_000, 1.4), (48_000, 1.4)), True) > 0.02
+    assert estimated_error(exact, ladder.RATE) == pytest.approx(1 - 1 / exact[-1].msf)
+    assert estimated_error(meshes((10_000, 1.4)), ladder.RATE) is None
+    assert estimated_error(meshes((10_000, 1.4), (22_000, 1.401)), ladder.RATE) is None
+    assert estimated_error(meshes((10_000, 1.4), (12_000, 1.3)), ladder.RATE) is None
+    assert estimated_error(meshes((10_000, 1.6), (22_000, 1.4), (48_000, 1.4)), ladder.RATE) > 0.02
 
 
 @pytest.mark.parametrize("cells", [500, 4_000, 90_000])

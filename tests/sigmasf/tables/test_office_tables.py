@@ -147,6 +147,7 @@ def test_n_is_held_against_its_drives(saved):
         ("", "", "", "N=50/95", 50, True),
         ("", "", "", "64 (9,16/30,34,,)", 64, True),
         ("", "", "50", "50 (25 for 85mm/50 for 120mm)", 50, True),
+        ("75", "", "46", "", 50, True),
     ],
 )
 def test_ags4_refusals_are_never_extrapolated(
@@ -159,6 +160,43 @@ def test_ags4_refusals_are_never_extrapolated(
     log = read_log(saved(text))
     assert (log.blows[0], log.refusal[0]) == (blows, refusal) and math.isnan(log.energy[0])
     assert read_log(saved(text.replace('"0"', '"7"')), own_energy=True).blows[0] == blows
+
+
+def test_ags4_carries_its_energy_ratio_down_and_invents_no_stratum(saved):
+    text = '''"GROUP","ISPT"
+"HEADING","LOCA_ID","ISPT_TOP","ISPT_NVAL","ISPT_REP","ISPT_ERAT"
+"UNIT","","m","","","%"
+"DATA","A","1.00","7","","69"
+"DATA","A","3.00","9","",""
+"DATA","A","6.00","30","",""
+"DATA","A","","","0 (,/,,,)",""
+
+"GROUP","GEOL"
+"HEADING","LOCA_ID","GEOL_TOP","GEOL_BASE","GEOL_DESC"
+"UNIT","","m","m",""
+"DATA","A","0.00","4.00","Soft CLAY"'''
+    log = read_log(saved(text))
+    assert (log.blows.tolist(), log.energy.tolist()) == ([7, 9, 30], [69] * 3)
+    assert strata(log) == [("Soft CLAY", 0), ("unnamed", 4)]
+
+
+def test_a_short_last_drive_is_a_refusal_whatever_n_says(saved):
+    log = read_log(
+        saved("Độ sâu (m);N1;N2;N3;N;Năng lượng\n2;2;3;4;7;0,72\n4;12;25;25/10;50;0,72\n")
+    )
+    assert log.refusal.tolist() == [False, True] and log.energy.tolist() == [72, 72]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Góc ma sát (rad)", "0,3229"), ("Góc ma sát (độ);Góc ma sát (phút)", "18;30")],
+)
+def test_angles_in_radians_or_in_two_columns(saved, header, cells):
+    path = saved(f"Lớp;c (kPa);k (cm/s);{header}\n1;25;2,5x10-6;{cells}\n")
+    found = tomllib.loads(from_summary(path, None, None).block)["materials"]["layer-1"]
+    assert (found["phi"], found["k"]) == pytest.approx((18.5, 2.5e-8), rel=1e-3, abs=0)
+    with pytest.raises(InputError, match="too small for degrees"):
+        from_summary(saved("Lớp;c (kPa);Góc ma sát\n1;25;0,32\n"), None, None)
 
 
 def test_rock_is_no_soil():
