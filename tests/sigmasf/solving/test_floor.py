@@ -116,12 +116,12 @@ def test_an_elastic_footing_on_clay(solve):
 
 
 def test_a_shore_on_sand_under_seepage_does_not_hold_the_floor_down(solve):
-    """Still water by seepage. Above it and under it, sand stands at tan φ / tan α."""
-    levels = {"reservoir": 4.3, "tailwater": 4.3}
-    model = section(
-        soil(c=0, phi=36, k=1e-4), seepage=levels, safety=PROVED, mesh={"adapt": 0, "size": 2}
-    )
-    assert 0.98 < solve(model).phase()["msf_floor"] / (2 * math.tan(math.radians(36))) <= 1
+    """Still water by seepage has the floor of the same water as a line, which the mesh follows."""
+    sand, tables = soil(c=0, phi=36, k=1e-4), {"safety": PROVED, "mesh": {"adapt": 0, "size": 2}}
+    seeping = solve(section(sand, seepage={"reservoir": 4.3, "tailwater": 4.3}, **tables)).phase()
+    lined = solve(section(sand, water={"line": [[0, 4.3], [1, 4.3]]}, **tables)).phase()
+    assert seeping["msf_floor"] == pytest.approx(lined["msf_floor"], rel=0.01)
+    assert 0.98 < seeping["msf_floor"] / seeping["msf"] <= 1
 
 
 def test_a_solid_has_no_floor():
