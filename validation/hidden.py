@@ -92,7 +92,6 @@ def _judge(outcomes: Mapping[str, Outcome]) -> Report:
         "Associated",
         "Floor",
         "Outcome",
-        "Time (s)",
     ]
     report = Report("Small slides that hide beside a large slope", header)
     report.notes.append(f"Each must reach {REQUIRED}, and none can.")
@@ -102,10 +101,10 @@ def _judge(outcomes: Mapping[str, Outcome]) -> Report:
         faults = ["it passes"] * (verdict == "pass")
         faults += ["its floor is above an upper bound"] * ((floor or 0.0) > bound)
         cells = [seed, model["title"], f"{bound:.3f}", shown(safety["msf"]), shown(floor), verdict]
-        report.add([*cells, f"{outcome.seconds:.0f}"], faults)
+        report.add(cells, faults)
     return report
 
 
 HIDDEN = Suite(
-    lambda: {str(seed): hidden_slope(seed)[0] for seed in range(COUNT)}, _judge, quick=()
+    lambda: {str(seed): hidden_slope(seed)[0] for seed in range(COUNT)}, _judge, quick=("0",)
 )

@@ -48,7 +48,7 @@ def _ranges(case: str, answer: dict[str, Any]) -> dict[str, tuple[float, float]]
 
 def _judge(outcomes: Mapping[str, Outcome]) -> Report:
     header = ["Case", "Davis", "Direct", "Associated", "Floor", "Gap", "For direct", "Off by"]
-    header += ["For associated", "Off by", "Meshes", "msf_error", "Unknowns", "Time (s)"]
+    header += ["For associated", "Off by", "Meshes", "msf_error", "Unknowns"]
     report, expected = Report("Published slopes and closed forms", header), answers("slopes")
     gaps: list[float] = []
     for case, outcome in outcomes.items():
@@ -82,7 +82,7 @@ def _judge(outcomes: Mapping[str, Outcome]) -> Report:
             if abs(davis / exact - 1) > OF_EXACT_DAVIS:
                 faults.append(f"Davis is beyond {OF_EXACT_DAVIS:.0%} from its exact value")
         cells += [str(len(safety.get("passes", []))), shown(safety.get("msf_error"), ".1%")]
-        report.add([*cells, shown(safety.get("unknowns"), ","), f"{outcome.seconds:.0f}"], faults)
+        report.add([*cells, shown(safety.get("unknowns"), ",")], faults)
     report.notes.append(
         f"Floor to associated: {np.median(gaps):.1%} at the median, {max(gaps):.1%} at most."
     )

@@ -1,5 +1,6 @@
 """What a drafter sees in the model space of a DXF file: lines and hatches, by layer."""
 
+import io
 import logging
 import unicodedata
 from collections import Counter, defaultdict
@@ -102,7 +103,11 @@ def _opened(path: Path) -> Any:
             "Copy the section alone into a new drawing"
         )
     try:
-        return ezdxf.readfile(path) if start == b"AutoCAD Binary DXF" else recover.readfile(path)[0]
+        if start == b"AutoCAD Binary DXF":
+            return ezdxf.readfile(path)
+        # ezdxf would find nothing in a file whose lines end in spaces.
+        lines = (line.rstrip(b" \t") for line in path.read_bytes().splitlines())
+        return recover.read(io.BytesIO(b"\n".join(lines) + b"\n"))[0]
     except Exception as error:
         raise _damaged(error) from None
 

@@ -123,4 +123,4 @@ def _is_remark(cells: list[Cell]) -> bool:
         return False
     if re.match(r"#(?![A-Z/0]+[!?]?$)", first) or first.endswith(":"):
         return True
-    return not others and bool(re.match(r"[^\W\d]|\*", first))
+    return not others and bool(re.match(r"[^\W\d]|[*`]", first))

@@ -244,3 +244,10 @@ def test_a_clipped_block_is_named_and_not_read_whole(read):
         XClip(space.add_blockref("detail", (0, 0))).set_block_clipping_path([(0, -9), (25, 0)])
 
     assert areas(source := read(draw)) == PLAIN and "XCLIP" in said(source)
+
+
+@pytest.mark.parametrize("ending", [b"  \r\n", b"\r"])
+def test_lines_may_end_as_an_editor_left_them(read, tmp_path, ending):
+    data, path = read(section).data, tmp_path / "a.dxf"
+    path.write_bytes(ending.join(path.read_bytes().splitlines()) + ending)
+    assert areas(ModelFile.read(data)) == PLAIN
