@@ -1,4 +1,4 @@
-"""The trench wedge in layered ground under a surcharge: its integrated form, summed over depth.
+"""The trench wedge in layered ground under loads: its integrated form, summed over depth.
 
 The effective force on the plane is shared among the layers as their vertical effective stress is.
 """
@@ -15,6 +15,16 @@ SLAB = 0.01  # m
 
 
 @dataclass(frozen=True)
+class Strip:
+    """A load of q kPa on the ground, between two distances from the wall."""
+
+    q: float
+    near: float
+    far: float
+    length: float = math.inf
+
+
+@dataclass(frozen=True)
 class LayeredTrench:
     """The soil is given at the middle of each slab, from the top. The rest is as in the wedge."""
 
@@ -26,7 +36,10 @@ class LayeredTrench:
     phi: Floats
     slurry_gamma: float
     slurry_depth: float
-    surcharge: float
+    surcharge: float  # with any water that stands on the ground
+    strips: tuple[Strip, ...] = ()
+    guide_depth: float = 0.0
+    flood: Floats | float = 0.0  # the pressure of water that lies on the slurry, by slab
 
 
 def slabs(depth: float) -> Floats:
@@ -51,17 +64,41 @@ def layered_wedge(t: LayeredTrench, fs: float = 1.0) -> Wedge | None:
         t.c + (root_k**2 * effective - 2 * t.c * root_k) * tan_phi
     )  # on an end, h − z times cot θ wide
     sin, cos, cot = np.sin(theta), np.cos(theta), 1 / np.tan(theta)
-    weight, slurry = (
-        down_to(total) * cot,
-        t.slurry_gamma * np.maximum(h - t.slurry_depth, 0) ** 2 / 2,
-    )
+    load, on_ends = _loads(t, h * cot)
+    weight = down_to(total) * cot + load
+    heads = np.maximum(h - t.slurry_depth, 0) ** 2 - max(-t.slurry_depth, 0) ** 2
+    slurry = t.slurry_gamma * heads / 2 + down_to(t.flood + _guide_support(t, effective))
     bearing = np.maximum(effective, 1e-9)
     friction = down_to(bearing * tan_phi) / down_to(bearing)
     base = (weight * cos + slurry * sin - down_to(t.pore_pressure) / sin) * friction + down_to(
         t.c
     ) / sin
-    ends = 2 * (h * down_to(grip) - down_to(grip * z)) * cot / t.length
-    return least_of(base + ends, weight * sin - slurry * cos, weight, depths, angles)
+    ends, gain = (h * down_to(g) - down_to(g * z) for g in (grip, root_k**2 * tan_phi))
+    ends = 2 * (ends + on_ends * gain) * cot / t.length
+    driving = (weight * sin - slurry * cos) * (h > t.guide_depth + 1e-9)
+    return least_of(base + ends, driving, weight, depths, angles)
+
+
+def _loads(t: LayeredTrench, width: Floats) -> tuple[Floats, Floats]:
+    """On wedges of these widths: the load per metre of panel, and its mean on their ends."""
+    load, on_ends = np.zeros((2, *width.shape))
+    for strip in t.strips:
+        force = strip.q * (np.clip(width, strip.near, strip.far) - strip.near)
+        load += force * (strip.length / t.length if strip.length < t.length else 1.0)
+        on_ends += force / width * (strip.length >= t.length)
+    return load, on_ends
+
+
+def _fluid(t: LayeredTrench) -> Floats:
+    """The pressure in the trench."""
+    return np.asarray(t.slurry_gamma * np.maximum(slabs(t.depth) - t.slurry_depth, 0) + t.flood)
+
+
+def _guide_support(t: LayeredTrench, effective: Floats) -> Floats:
+    """The guide wall makes the fluid's pressure up to the active one of unreduced soil."""
+    root_k = np.tan(np.pi / 4 - np.radians(t.phi) / 2)
+    active = t.pore_pressure + np.maximum(root_k**2 * effective - 2 * t.c * root_k, 0)
+    return np.asarray(np.maximum(active - _fluid(t), 0) * (slabs(t.depth) < t.guide_depth))
 
 
 def layer_support(t: LayeredTrench, top: float, bottom: float) -> float | None:
@@ -71,11 +108,11 @@ def layer_support(t: LayeredTrench, top: float, bottom: float) -> float | None:
     Here the soil above only weighs on it. None if the layer stands at any strength.
     """
     z = slabs(t.depth)
-    inside = (z > top) & (z < bottom)
+    inside = (z > max(top, t.guide_depth)) & (z < bottom)
     if not inside.any():
         return None
     vertical, c, tan_phi = _silo_stress(t)[inside], t.c[inside], np.tan(np.radians(t.phi[inside]))
-    net = (t.slurry_gamma * np.maximum(z - t.slurry_depth, 0) - t.pore_pressure)[inside]
+    net = (_fluid(t) - t.pore_pressure)[inside]
 
     def stands(fs: float) -> bool:
         root_k = np.tan(np.pi / 4 - np.arctan(tan_phi / fs) / 2)
@@ -97,6 +134,10 @@ def _silo_stress(t: LayeredTrench) -> Floats:
     """
     thickness = t.depth / len(t.gamma)
     free = t.surcharge + (t.gamma.cumsum() - t.gamma / 2) * thickness - t.pore_pressure
+    z = slabs(t.depth)
+    for strip in t.strips:  # It spreads by 1 in 2, and reaches the wall at the depth of its offset.
+        spread = (1 + z / (strip.far - strip.near)) * (1 + z / strip.length)
+        free = free + strip.q / spread * (z >= strip.near)
     kept = np.exp(-np.sin(np.radians(2 * t.phi)) * thickness / t.length)
     stress, found = 0.0, []
     for gain, share in zip(np.diff(free, prepend=0.0).tolist(), kept.tolist(), strict=True):

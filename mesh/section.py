@@ -76,7 +76,7 @@ class Section:
         Ground within 1 % of the section's height from the top counts, so a camber does too.
         """
         built = shapely.box(-1e12, -1e12, 1e12, min(top - self.origin[1], 1e12))
-        zones = [zone for zone, on in zip(self.zones, active, strict=True) if on]
+        zones = [zone for number, zone in enumerate(self.zones) if active[number]]
         points = shapely.get_coordinates(shapely.intersection(zones, built))
         high = points[points[:, 1] >= points[:, 1].max() - 0.01 * np.ptp(points[:, 1]), 0]
         return float(high.min() + self.origin[0]), float(high.max() + self.origin[0])

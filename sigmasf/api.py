@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 ModelSource = PathLike | Mapping[str, Any]
 
-KINDS = ("trench", "slope", "dam", "valley-dam")
+KINDS = ("trench", "slope", "dam", "valley-dam", "dyke-trench")
 
 
 def load(path: PathLike) -> dict[str, Any]:

@@ -30,6 +30,7 @@ def follow(page, folder):
 
 
 def test_the_trench_tutorial(tmp_path):
+    shutil.copy(ROOT / "examples" / "trench.toml", tmp_path)
     follow("tutorial-trench", tmp_path)
     results = sigmasf.open_results(tmp_path / "trench-results")
     text, _ = read_back(tmp_path / "trench.docx")

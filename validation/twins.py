@@ -20,11 +20,11 @@ from validation.twin_models import (
     placed,
     random_model,
 )
+from validation.twin_trenches import TRENCH_TWINS, Pair
 
-PAIRS, ORDERINGS = 500, 60
+PAIRS, ORDERINGS, TRENCHES = 500, 60, 21
 APART = 0.02
 DRAINED = ("gravity", "loaded", "filled")
-Pair = tuple[Model, Model]
 
 
 def _factor(model: Model) -> float:
@@ -222,14 +222,14 @@ _ORDERINGS = {"more load": _heavier, "less strength": _weaker, "more shaking": _
 
 
 def pair_of(kind: str, seed: int) -> Pair:
-    return (_TWINS | _ORDERINGS)[kind](np.random.default_rng(seed))
+    return (_TWINS | _ORDERINGS | TRENCH_TWINS)[kind](np.random.default_rng(seed))
 
 
 def _compared(kind: str, seed: int) -> list[Check]:
     """The twin's ΣMsf over the model's. A pair without both factors is a miss."""
     try:
         first, second = map(_factor, pair_of(kind, seed))
-    except Exception as error:  # One pair must not end the other 559.
+    except Exception as error:  # One pair must not end the others.
         return [Check(kind, traceback.format_exception_only(error)[-1].strip(), "", math.nan, 0, 0)]
     low = 0.0 if kind in _ORDERINGS else 1 - APART
     return [Check(kind, f"{first:.3f} and {second:.3f}", "", second / first, low, 1 + APART)]
@@ -238,12 +238,13 @@ def _compared(kind: str, seed: int) -> list[Check]:
 def _models() -> dict[str, Model]:
     kinds = [list(_TWINS)[seed % len(_TWINS)] for seed in range(PAIRS)]
     kinds += [list(_ORDERINGS)[seed % len(_ORDERINGS)] for seed in range(ORDERINGS)]
+    kinds += [list(TRENCH_TWINS)[seed % len(TRENCH_TWINS)] for seed in range(TRENCHES)]
     return {f"{kind} {n}": {"checks": partial(_compared, kind, n)} for n, kind in enumerate(kinds)}
 
 
 def _judge(outcomes: Mapping[str, Outcome]) -> Report:
     report = Report("Twins", ["Kind", "Pairs", "Least change", "Median", "Greatest change"])
-    for kind in _TWINS | _ORDERINGS:
+    for kind in _TWINS | _ORDERINGS | TRENCH_TWINS:
         checks = {name: c for name, o in outcomes.items() for c in o.checks if c.what == kind}
         if changes := [check.computed - 1 for check in checks.values()]:
             spread = (f"{x:+.2%}" for x in np.nanpercentile(changes, [0, 50, 100]))
@@ -263,5 +264,6 @@ QUICK = (
     "slow consolidation or drained 8",
     "a leaning side and a key 12",
     "more load 500",
+    "a trench or a flat section 562",
 )
 TWINS = Suite(_models, _judge, QUICK)

@@ -64,16 +64,31 @@ def fluid_pressures(mesh: Mesh, stage: Stage) -> Iterator[tuple[Faces, Floats]]:
     active = stage.cells(mesh)
     outer = active[:, None] & (mesh.neighbours < 0)
     bared = active[:, None] & ~outer & ~active[mesh.neighbours]
-    for chosen, fluid in ((outer, stage.pond), (bared, stage.slurry or stage.pond)):
-        if fluid is not None:
-            faces = mesh.faces(chosen)
-            yield faces, fluid.pressure(faces.corners)
+    filled = bared & (stage.slurry is not None)
+    if stage.slurry_zones:
+        filled &= np.isin(mesh.zone[mesh.neighbours], stage.slurry_zones)
+    if stage.pond is not None:
+        faces = mesh.faces(outer | (bared & ~filled))
+        yield faces, stage.pond.pressure(faces.corners)
+    if stage.slurry is not None:
+        faces = mesh.faces(filled)
+        yield faces, _in_trench(stage, stage.slurry, faces.corners)
     if stage.seepage is not None:
         faces, seepage = mesh.boundary(active), stage.seepage
         for line, head in seepage.heads:  # a head above the ground is water standing on it
             wet = faces[along_line(faces, line, seepage.tolerance)]
             standing = WaterLine.level(head, seepage.gamma).pressure(wet.corners)
             yield wet, standing - seepage.pond.pressure(wet.corners)
+
+
+def _in_trench(stage: Stage, slurry: WaterLine, points: Floats) -> Floats:
+    """The pressure of the slurry, and of any water that has come over the rim to lie on it."""
+    pressure, pond = slurry.pressure(points), stage.pond
+    if pond is None or stage.rim is None or pond.head(np.array(stage.rim)) <= 1e-9:
+        return pressure
+    surface = points.copy()
+    surface[..., -1] += np.maximum(slurry.head(points), 0.0)
+    return np.asarray(pressure + pond.pressure(surface))
 
 
 def holding_cells(mesh: Mesh, soils: Sequence[Soil], stage: Stage) -> Flags:
@@ -120,7 +135,8 @@ def loaded_faces(mesh: Mesh, active: Flags, load: SurfaceLoad) -> Faces:
     across = mesh.neighbours
     buried = (across >= 0) & active[across]
     faces = mesh.faces(active[:, None] & (~buried | (mesh.zone[across] < mesh.zone[:, None])))
-    return faces[along_line(faces, load.line, load.tolerance)]
+    reached = faces.centres[:, 1] < load.reach
+    return faces[along_line(faces, load.line, load.tolerance) & reached]
 
 
 def tractions(faces: Faces, load: SurfaceLoad) -> Floats:

@@ -19,6 +19,7 @@ class SurfaceLoad:
     line: Floats  # (x, elevation)
     traction: Floats  # (horizontal, upward) at each point, kPa
     tolerance: float = 0.01  # m, for a face to count as on the line
+    reach: float = np.inf  # in a solid, the y at which it ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +89,9 @@ class Stage:
     groundwater: tuple[WaterLine | None, ...]  # by zone; it wets a dry zone too
     pond: WaterLine | None = None  # presses on every exposed face
     slurry: WaterLine | None = None  # takes the pond's place on faces bared by excavation
+    slurry_zones: tuple[int, ...] = ()  # the absent zones that it fills; all, if none is named
+    rim: tuple[float, float] | None = None  # (x, elevation): a pond above this floods the slurry
+    keeps_flow: bool = False  # whether the heads stay the parent's, as behind a filter cake
     loads: tuple[SurfaceLoad, ...] = ()
     kh: float = 0.0  # fractions of the soil's weight, towards +x and upwards
     kv: float = 0.0

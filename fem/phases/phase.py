@@ -40,7 +40,7 @@ def run_phase(
             stage.part(number / parts, (number + 1) / parts), least_steps=stage.least_steps // parts
         )
         head = state.head
-        if part.seepage is not None:
+        if part.seepage is not None and not part.keeps_flow:
             if (flow := solve_seepage(domain, part, state.head)) is None:
                 return PhaseOutcome(Loaded("not-converged", None, iterations), flow_failed=True)
             head, iterations = flow.head, iterations + flow.iterations

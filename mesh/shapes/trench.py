@@ -28,6 +28,11 @@ class TrenchShape:
     layer_bottoms: tuple[float, ...] = ()  # depths of all layers but the last
     levels: tuple[float, ...] = ()  # depths of water and slurry, where element faces must lie
     margin: float | None = None  # ground modelled behind the wall
+    centre: tuple[float, float] = (0.0, 0.0)  # the x of its middle, and the ground's elevation
+
+    def local(self, points: Floats) -> Floats:
+        """Those points as seen from the centre."""
+        return np.asarray(points - np.insert(self.centre, 1, [0.0] * (points.shape[-1] - 2)))
 
     @property
     def dim(self) -> int:
@@ -59,6 +64,14 @@ class TrenchShape:
         fine = self.panel
         fine[0] += 0.25 * min(self.length or self.depth, self.depth)
         return fine
+
+    @property
+    def elongation(self) -> Floats:
+        """A short panel fails as an upright arch, and a long one as a level prism."""
+        if self.length is None:
+            return np.ones(2)
+        ratio = self.length / self.depth
+        return np.array([1.0, max(ratio / 2, 1.0), max(1 / ratio, 1.0)])
 
     def largest_size(self, size: float) -> float:
         return max(size, float(self.block[-1]) / 3)

@@ -79,11 +79,11 @@ def mesh_valley(
     with gmsh_model(size) as gmsh:
         occ, solids, zones = gmsh.model.occ, list[tuple[int, int]](), list[int]()
         rim = shapely.get_coordinates(valley.opening(top))[:-1] - origin[1:]
-        space = _prism(occ, [np.insert(rim, 0, -1.0, axis=1)], (right - left + 2, 0, 0), stretch)
+        space = prism(occ, [np.insert(rim, 0, -1.0, axis=1)], (right - left + 2, 0, 0), stretch)
         try:
             for zone, piece in pieces(section, lines):
                 rings = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(piece))
-                bar = _prism(
+                bar = prism(
                     occ,
                     [np.insert(ring, 1, 0.0, axis=1) for ring in rings],
                     (0, length, 0),
@@ -104,9 +104,10 @@ def mesh_valley(
         return generate(gmsh, volumes, origin / stretch).stretched(stretch)
 
 
-def _prism(
+def prism(
     occ: Any, rings: list[Floats], sweep: tuple[float, float, float], stretch: Floats
 ) -> tuple[int, int]:
+    """The solid that a plane face with these rings sweeps out."""
     loops = []
     for ring in rings:
         points = [occ.addPoint(*point) for point in ring / stretch]

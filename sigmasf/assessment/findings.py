@@ -12,7 +12,7 @@ from materials.laws.reduction import DAVIS_FLOOR, Flow
 from sigmasf.assessment.error import Uncertainty
 from sigmasf.assessment.excess import excess_warnings
 from sigmasf.assessment.reduction import Reduction
-from sigmasf.assessment.slide import skin_slide, slip_depth
+from sigmasf.assessment.slide import sinking_load, skin_slide, slip_depth
 from sigmasf.language import speaking
 from sigmasf.language.messages import Message, Notice, message, notice, word
 from sigmasf.planning.input_warnings import holds_back
@@ -20,7 +20,6 @@ from sigmasf.planning.ladder import GOAL, LEAST_ERROR, UNPROVEN_ERROR
 from sigmasf.planning.refinement import SETTLED, STANDING, last_change
 from sigmasf.results.records.phases import PhaseHead
 from sigmasf.results.records.safety import MechanismRecord, SafetyRecord
-from sigmasf.sites.trench import TrenchSite
 
 ORDER_SLACK = 0.005  # by which the direct value may stray outside the other two
 WIDE_GAP = 0.03  # between floor and associated value, which is flagged
@@ -59,8 +58,12 @@ def safety_record(head: PhaseHead, run: Reduction, mechanism: Mechanism | None) 
         warnings=[],
     )
     doubt = Uncertainty.of(run)
+    site, mesh = run.setup.site, run.domain.mesh
+    if site.trench is not None:
+        dug = mechanism is not None and run.phase.stage.slurry is not None
+        record.slip_depth = slip_depth(site.trench, mesh, mechanism) if mechanism and dug else None
     if mechanism is not None and msf is not None:
-        record.mechanism = _described(run, mechanism, msf)
+        record.mechanism = _described(run, mechanism, msf, record.slip_depth is not None)
         skin = record.mechanism.infinite_slope
         if doubt.mesh is not None and skin is not None and run.floor.msf is None:
             doubt = replace(doubt, mesh=_error_of_skin(run, mechanism, doubt.mesh, skin.fs))
@@ -75,12 +78,11 @@ def safety_record(head: PhaseHead, run: Reduction, mechanism: Mechanism | None) 
         record.warnings.append(notice("mesh-unchecked.stood"))
     if left_out:
         record.warnings.append(notice("unreduced", parts=left_out))
-    if isinstance(site := run.setup.site, TrenchSite):
-        record.slip_depth = (
-            slip_depth(site.trench, run.domain.mesh, mechanism) if mechanism else None
-        )
     if mechanism is not None and record.mechanism is not None:
-        record.warnings += _mechanism_warnings(run, record.mechanism)
+        under = sinking_load(site.plant, mesh, mechanism) if record.slip_depth is None else None
+        if under is not None:
+            record.warnings.append(notice("load-sinks", place=under.tolist()))
+        record.warnings += _mechanism_warnings(run, record.mechanism, bool(left_out))
         record.warnings += excess_warnings(run, mechanism)
     return record
 
@@ -121,10 +123,11 @@ def _error_of_skin(run: Reduction, mechanism: Mechanism, error: float, infinite:
     return max(gap, LEAST_ERROR)
 
 
-def _described(run: Reduction, mechanism: Mechanism, msf: float) -> MechanismRecord:
+def _described(run: Reduction, mechanism: Mechanism, msf: float, of_wall: bool) -> MechanismRecord:
     site, direction = run.setup.site, mechanism.direction
-    trench = isinstance(site, TrenchSite)
-    skin = None if trench else skin_slide(run.domain, run.phase.stage, mechanism)
+    level = run.setup.model.level_trench
+    trench, halved = of_wall or (level and not level.loads), level and level.is_symmetric
+    skin = None if trench or level else skin_slide(run.domain, run.phase.stage, mechanism)
     if skin is not None and skin.fs < (1 - WIDE_GAP) * (run.floor.msf or 0.0):
         skin = None  # The floor has shown that no slide here gets so thin.
     share = mechanism.held_share
@@ -135,7 +138,7 @@ def _described(run: Reduction, mechanism: Mechanism, msf: float) -> MechanismRec
         direction=direction.tolist(),
         towards="trench" if trench else "left" if direction[0] < 0 else "right",
         dip=math.degrees(math.atan2(-direction[-1], abs(direction[0]))),
-        touches=[side for side in mechanism.touches if not (trench and side == "left")],
+        touches=[side for side in mechanism.touches if not (halved and side == "left")],
         skin_slide=skin is not None,
         infinite_slope=skin,
         unreduced_share=share,
@@ -160,6 +163,10 @@ def _left_out(run: Reduction) -> list[Message]:
         parts.append(message("word.right-of", x=right))
     elif options.face:
         parts.append(message("word.left-of", x=left))
+    # The two walls that SigmaSF adds are followed by a phase in which all soil is reduced.
+    if options.wall and (run.setup.model.safety.wall or not run.phase.generated):
+        held, x = ("right", right) if options.wall == "left" else ("left", left)
+        parts.append(message("word.right-of" if held == "right" else "word.left-of", x=x))
     return parts
 
 
@@ -217,17 +224,18 @@ def _mesh_warnings(run: Reduction, record: SafetyRecord) -> Iterator[Notice]:
         yield notice("mesh-unsettled", change=change, passes=len(run.passes) - 1)
 
 
-def _mechanism_warnings(run: Reduction, slide: MechanismRecord) -> Iterator[Notice]:
+def _mechanism_warnings(run: Reduction, slide: MechanismRecord, left_out: bool) -> Iterator[Notice]:
     # A valley's profile is the rock itself, and ends on rollers are planes of symmetry.
     meant = ["base"] if run.setup.model.valley else []
-    meant += ["ends"] * (run.setup.site.supports.ends == "roller" and not run.setup.model.trench)
+    trench = run.setup.model.level_trench or slide.towards == "trench"
+    meant += ["ends"] * (run.setup.site.supports.ends == "roller" and not trench)
     if touched := [word(_SIDES[side]) for side in slide.touches if side not in meant]:
         sides = reduce(lambda a, b: message("word.and-the", first=a, second=b), touched)
-        mend = word("raise-margin" if run.setup.model.trench else "extend-model")
+        mend = word("raise-margin" if run.setup.model.level_trench else "extend-model")
         yield notice("touches-boundary", sides=sides, mend=mend)
     if skin := slide.infinite_slope:
         yield notice("skin-slide", depth=slide.depth, angle=skin.angle, fs=skin.fs)
-    if (slide.msf_all_reduced or 0.0) > 1 and slide.unreduced_share > 0.02:
+    if (slide.msf_all_reduced or 0.0) > 1 and slide.unreduced_share > 0.02 and left_out:
         yield notice(
             "crosses-unreduced", share=slide.unreduced_share, msf=slide.msf_all_reduced or 0.0
         )

@@ -1,18 +1,20 @@
 """Measures of a mechanism that depend on the kind of model."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from fem.model.domain import Domain
-from fem.model.stage import Stage
+from fem.model.stage import Stage, SurfaceLoad
 from fem.safety.mechanism import Mechanism
 from lem.infinite_slope import infinite_slope
 from materials.laws.soil import COHESION, TAN_PHI
 from mesh.locate import locate
 from mesh.overburden import overburden
 from mesh.shapes.trench import TrenchShape
-from mesh.simplex import Mesh
+from mesh.simplex import Floats, Mesh
 from sigmasf.results.records.safety import SkinSlide
 
 SKIN = 0.1  # of the slope's height
@@ -22,9 +24,22 @@ COHESIONLESS = 0.05  # share of the strength on the slip surface that c gives
 def slip_depth(trench: TrenchShape, mesh: Mesh, mechanism: Mechanism) -> float | None:
     """The greatest depth at which the trench's wall slides; None if the wall takes no part."""
     points = np.vstack([mesh.nodes[mechanism.sliding], mechanism.surface.reshape(-1, mesh.dim)])
+    points = trench.local(points)
     within = (np.abs(points) <= trench.panel + 1e-6).all(axis=1)
-    on_wall = within & (points[:, 0] >= trench.panel[0] - 1e-6)
+    # A wall takes part if it moves into the trench. A slope may slide away from it.
+    inwards = points[:, 0] * mechanism.direction[0] < 0
+    on_wall = within & inwards & (np.abs(points[:, 0]) >= trench.panel[0] - 1e-6)
     return float(-points[on_wall, -1].min()) if on_wall.any() else None
+
+
+def sinking_load(loads: Sequence[SurfaceLoad], mesh: Mesh, mechanism: Mechanism) -> Floats | None:
+    """The middle of a load under which the ground gives way, as under a footing."""
+    moving = shapely.multipoints(mesh.nodes[mechanism.sliding][:, [0, -1]])
+    for load in loads:
+        line = shapely.linestrings(load.line)
+        if mechanism.depth < 2 * line.length and shapely.dwithin(line, moving, load.tolerance):
+            return np.asarray(load.line.mean(axis=0))
+    return None
 
 
 def skin_slide(domain: Domain, stage: Stage, mechanism: Mechanism) -> SkinSlide | None:

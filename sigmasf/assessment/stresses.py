@@ -87,7 +87,8 @@ def flow_readings(setup: Setup, stage: Stage, flow: FlowField) -> SeepageRecord:
     gradients: dict[str, float] = {}
     for zone, gradient in flow.gradients.items():
         material = setup.site.zones[zone].material
-        gradients[material] = max(gradient, gradients.get(material, 0.0))
+        if material in setup.model.materials:  # A trench's guide walls and struts are no soil.
+            gradients[material] = max(gradient, gradients.get(material, 0.0))
     steepest = flow.exit_gradient
     entry = SeepageRecord(
         steady=stage.seepage.before is None,

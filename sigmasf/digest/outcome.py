@@ -15,7 +15,7 @@ _OURS = (
     mark("lowest level"), mark("drawdown"), mark("flood level"), mark("flood drawdown"),
     mark("failed drains"), mark("flood with failed drains"), mark("flood"), mark("earthquake"),
     mark("shaken upstream"), mark("shaken downstream"), mark("upstream"), mark("downstream"),
-    mark("operation"),
+    mark("operation"), mark("left wall"), mark("right wall"), mark("open trench"),
 )  # fmt: skip
 
 
@@ -30,7 +30,13 @@ class Names:
             return name
         if lift := re.fullmatch(r"fill(-\d+)", name):
             return tr("fill") + lift[1]
-        return ", ".join(tr(part) if part in _OURS else part for part in name.split(", "))
+        return ", ".join(map(_translated, name.split(", ")))
+
+
+def _translated(part: str) -> str:
+    if level := re.fullmatch(r"slurry at (\S+) m", part):
+        return tr("slurry at {:g} m", float(level[1]))
+    return tr(part) if part in _OURS else part
 
 
 def outcome(phase: PhaseRecord) -> str:

@@ -2,8 +2,9 @@
 
 from sigmasf.errors import BadKey
 from sigmasf.model.messages import missing, refuse_keys, suggestion
-from sigmasf.model.schema import Load, Material, Model, Spt, Trench
+from sigmasf.model.schema import Load, Material, Model, Spt
 from sigmasf.model.slice_checks import check_slices
+from sigmasf.model.trench_checks import check_trench
 
 MAX_VERTICES = 20_000
 
@@ -36,7 +37,9 @@ def check_materials(model: Model) -> None:
 def check_consistency(model: Model) -> None:
     check_materials(model)
     if model.trench is not None:
-        _check_trench(model, model.trench)
+        for number, layer in enumerate(model.trench.layers, 1):
+            check_material_name(model, f"trench.layers[{number}].material", layer.material)
+        check_trench(model, model.trench)
     elif not model.zones and model.infinite_slope is None:
         raise BadKey("zones", "is missing. Give [[zones]], a [dam], a [drawing] or a [trench].")
     for number, zone in enumerate(model.zones, 1):
@@ -132,32 +135,6 @@ def _check_spt(name: str, table: Spt) -> None:
 def check_material_name(model: Model, place: str, name: str) -> None:
     if name not in model.materials:
         raise BadKey(place, f"'{name}' is not a material. {suggestion(name, model.materials)}")
-
-
-def _check_trench(model: Model, trench: Trench) -> None:
-    refuse_keys(
-        model,
-        "",
-        ["zones", "supports", "valley", "load_cases", "core"],
-        "beside a [trench], which makes its own ground",
-    )
-    refuse_keys(model, "", ["seismic"], "for a trench, whose two walls are taken as mirror images")
-    if model.loads:
-        raise BadKey("loads", "cannot be placed on a trench. Use trench.surcharge.")
-    if model.water.line is not None:
-        raise BadKey("water.line", "cannot be used with a trench. Use trench.water_depth.")
-    if trench.slurry_depth >= trench.depth:
-        raise BadKey(
-            "trench.slurry_depth",
-            f"{trench.slurry_depth:g} leaves no slurry in a trench {trench.depth:g} m deep. "
-            "Give the distance from the ground down to the slurry; for none, slurry_gamma = 0.",
-        )
-    if not trench.layers:
-        raise missing(("trench", "layers"))
-    for index, layer in enumerate(trench.layers):
-        check_material_name(model, f"trench.layers[{index + 1}].material", layer.material)
-        if layer.thickness is None and index < len(trench.layers) - 1:
-            raise missing(("trench", "layers", index, "thickness"))
 
 
 def _check_load(index: int, load: Load) -> None:

@@ -23,7 +23,6 @@ def with_ground(model: Model) -> tuple[Model, list[Notice]]:
     """The model with its `zones` or its trench's `layers` filled in, and what was assumed."""
     sources = {
         "zones": model.zones,
-        "trench": model.trench,
         "dam": model.dam,
         "drawing": model.drawing,
         "mesh.file": model.mesh.file,
@@ -32,11 +31,17 @@ def with_ground(model: Model) -> tuple[Model, list[Notice]]:
         raise BadKey(
             given[0], f"has no meaning beside {given[1]}, which makes its own ground. Remove one."
         )
+    if given and model.level_trench is not None:
+        raise BadKey(
+            "trench.x",
+            f"is missing. Give the x at which the trench is dug in the section, or remove "
+            f"{given[0]} for a trench in level ground.",
+        )
     zones, notices = None, list[Notice]()
-    if model.trench is not None and model.trench.log is not None:
+    if (trench := model.level_trench) is not None and trench.log is not None:
         from sigmasf.model.log_layers import with_log_layers
 
-        model = with_log_layers(model, model.trench, model.trench.log)
+        model = with_log_layers(model, trench, trench.log)
     elif model.dam is not None:
         from sigmasf.model.dam_zones import dam_zones
 

@@ -38,7 +38,7 @@ def doubts(model: Model) -> list[Notice]:
     found += _other_doubts(model)
     uses_ru = any(material.ru is not None for material in model.materials.values())
     if "water" in model.model_fields_set and not _has_water(model) and not uses_ru:
-        mend = "trench.water_depth" if model.trench else "water.line"
+        mend = "trench.water_depth" if model.level_trench else "water.line"
         found.append(notice("unused.water", key=mend))
     return found
 
@@ -48,8 +48,8 @@ def _highest_ground(model: Model) -> float:
 
 
 def _has_water(model: Model) -> bool:
-    if model.trench is not None:
-        return model.trench.water_depth is not None
+    if (trench := model.level_trench) is not None:
+        return any(trench.water_depth_in(layer) is not None for layer in trench.layers)
     lines = [zone.water_line for zone in model.zones] + [step.water_line for step in model.phases]
     timed = any(step.type in ("consolidation", "seepage") for step in model.phases)
     levels = any(step.reservoir is not None or step.tailwater is not None for step in model.phases)
@@ -123,6 +123,8 @@ def _other_doubts(model: Model) -> Iterator[Notice]:
 
 def _load_doubts(model: Model) -> Iterator[Notice]:
     loads = {"trench.surcharge": [model.trench.surcharge]} if model.trench else {}
+    for number, plant in enumerate(model.trench.loads if model.trench else [], 1):
+        loads[f"trench.loads[{number}].q"] = [plant.q]
     for number, load in enumerate(model.loads, 1):
         loads[f"loads[{number}].q"] = load.q or [0.0]
         loads[f"loads[{number}].force"] = [load.force or 0.0]

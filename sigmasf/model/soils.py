@@ -40,7 +40,7 @@ class Soils:
 
     def extent(self, name: str) -> Extent:
         """Where a material lies; nowhere, for one that is not used."""
-        if (trench := self.model.trench) is not None:
+        if (trench := self.model.level_trench) is not None:
             tops = [0.0, *accumulate(-(layer.thickness or math.inf) for layer in trench.layers)]
             tops[-1] = min(-trench.depth, tops[-2] - 1)
             return [
@@ -143,7 +143,7 @@ class Soils:
     def _ground(self, name: str, table: Spt) -> float:
         if (
             table.ground is None
-            and self.model.trench is None
+            and self.model.level_trench is None
             and (table.file or table.phi == "schmertmann")
         ):
             raise missing(("materials", name, "spt", "ground"))
@@ -159,13 +159,13 @@ class Soils:
             blows = n60(np.array([table.N]), table.energy or 60.0)
             known = {"N60": blows, "PI": np.array([table.PI or np.nan]), "depth": ground - middle}
             return middle, np.zeros(1, dtype=int), known
-        log, points = self._log(table.file, table), []
+        log, points, trench = self._log(table.file, table), [], self.model.level_trench
         if log.corrected and table.energy not in (None, 60):
             raise BadKey(
                 f"{place}.energy", "has no meaning: the log's counts are N60 already. Remove it."
             )
         for top, bottom in extent:
-            last = self.model.trench is not None and name == self.model.trench.layers[-1].material
+            last = trench is not None and name == trench.layers[-1].material
             deepest = math.inf if last and bottom == extent[-1][1] else ground - bottom
             if not (within := np.flatnonzero(log.within(ground - top, deepest))).size:
                 mend = "Type" if self.model.trench else "Check spt.ground, or type"
@@ -210,9 +210,11 @@ class Soils:
 
     def _overburden(self, material: Material, table: Spt, depth: Floats) -> Floats:
         """σ'v when the test was made: under a trench's layers, or else under this soil alone."""
-        trench, water, column = self.model.trench, table.water_depth, [(0.0, material)]
+        trench, water, column = self.model.level_trench, table.water_depth, [(0.0, material)]
         if trench is not None:
-            water = trench.water_depth if water is None else water
+            own = (one for one in trench.layers if self.model.materials[one.material] is material)
+            if water is None:
+                water = next(map(trench.water_depth_in, own), trench.water_depth)
             tops = accumulate((layer.thickness or 0.0 for layer in trench.layers), initial=0.0)
             column = [
                 (top, self.model.materials[layer.material])

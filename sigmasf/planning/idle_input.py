@@ -6,8 +6,9 @@ from fem.model.domain import Domain
 from sigmasf.language.messages import Notice, notice
 from sigmasf.model.schema import Model
 from sigmasf.planning.planned import PlannedPhase
-from sigmasf.sites.section import SectionSite
+from sigmasf.sites.panel import PanelSite
 from sigmasf.sites.site import Site
+from sigmasf.sites.trench import tops
 
 _WATER = {"k", "B", "free_draining", "specific_yield", "vg_alpha"}
 
@@ -16,12 +17,14 @@ def idle_input(
     model: Model, site: Site, phases: list[PlannedPhase], domain: Domain
 ) -> Iterator[Notice]:
     mesh = domain.mesh
-    if isinstance(site, SectionSite) and site.water and site.water.head(mesh.nodes).max() < -0.01:
+    if model.zones and site.water and site.water.head(mesh.nodes).max() < -0.01:
         yield notice("unused.water-line")
-    if model.trench is not None:
-        base, layers = -float(mesh.nodes[:, -1].min()), model.trench.layers
-        for index in range(len(layers)):
-            if not (mesh.zone == 2 * index).any():
+    if isinstance(site, PanelSite):
+        yield from (notice("trench-load-off", number=number) for number in site.beyond)
+    if (trench := model.level_trench) is not None:
+        base, layers = -float(mesh.nodes[:, -1].min()), trench.layers
+        for index, top in enumerate(tops(trench)):
+            if top > base - 0.01:
                 yield notice("unused.layer", number=index + 1, base=base)
         bottom = sum(layer.thickness or 0.0 for layer in layers)
         if layers[-1].thickness is not None and bottom < base:

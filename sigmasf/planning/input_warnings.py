@@ -65,7 +65,7 @@ def _zone_lines(site: SectionSite, domain: Domain, phases: list[PlannedPhase]) -
     faces, held = domain.supports.on_faces(mesh)
     supported = np.isin(np.arange(len(mesh.nodes)), faces.nodes[held.any(axis=1)])
     for number, zone in enumerate(site.zones):
-        for phase in phases if zone.water else ():
+        for phase in [p for p in phases if not p.stage.slurry] if zone.water else ():
             assert zone.water is not None
             bare = mesh.boundary(domain.active(phase.stage))
             bare = bare[(mesh.zone[bare.cell] == number) & ~supported[bare.nodes].all(axis=1)]

@@ -55,10 +55,10 @@ def check_support(domain: Domain, phase: PlannedPhase) -> None:
             )
 
 
-def check_loads(site: Site, domain: Domain, phase: PlannedPhase) -> None:
+def check_loads(model: Model, site: Site, domain: Domain, phase: PlannedPhase) -> None:
     if not isinstance(site, SectionSite):
         return
-    for number, (_, load) in enumerate(site.loads, 1):
+    for number, (_, load) in enumerate(site.loads[: len(model.loads)], 1):
         if load in phase.stage.loads:
             faces = loaded_faces(domain.mesh, domain.active(phase.stage), load)
             carried = np.linalg.norm(faces.area_vectors, axis=1).sum()

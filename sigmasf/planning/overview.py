@@ -55,7 +55,7 @@ def geometry(setup: Setup) -> GeometryRecord:
             for water in waters
             if not (stage.seepage and water is stage.pond)
         ]
-        return StageRecord(
+        record = StageRecord(
             type=phase.type,
             generated=phase.generated,
             role=phase.role,
@@ -66,15 +66,25 @@ def geometry(setup: Setup) -> GeometryRecord:
             kh=stage.kh,
             kv=stage.kv,
         )
+        if phase.slurry_depth is not None:
+            record.slurry_depth = phase.slurry_depth
+        return record
+
+    panel = None
+    if trench is not None and site.trench is not None:
+        panel = TrenchRecord(
+            **trench.model_dump(include={"depth", "length", "width", "slurry_depth"}),
+            centre=list(site.trench.centre),
+            symmetric=trench.is_symmetric,
+            in_section=trench.x is not None,
+        )
 
     return GeometryRecord(
         dimension=mesh.dim,
         section_y=site.section_y,
         mirrored=mesh.dim == 3 and site.supports.mirrored,
         zones=[ZoneRecord(name=zone.name, material=zone.material) for zone in site.zones],
-        trench=None
-        if trench is None
-        else TrenchRecord.model_validate(trench, from_attributes=True),
+        trench=panel,
         stages={phase.name: described(phase) for phase in setup.phases},
     )
 
@@ -115,7 +125,7 @@ def first_mesh(setup: Setup) -> Grid:
     An edge is under water, or sealed, if it is so in any phase.
     """
     domain, mesh = setup.domain, setup.domain.mesh
-    shown = mesh.zone % 2 == 0 if setup.model.trench else np.ones(len(mesh.cells), dtype=bool)
+    shown = np.array([zone.stands(dug=True) for zone in setup.site.zones])[mesh.zone]
     faces, held = domain.supports.on_faces(mesh)
     in_section = np.abs(faces.area_vectors[:, [0, -1]]).sum(axis=1) > 1e-9  # not a solid's ends
     count = held[:, [0, -1]].sum(axis=1)

@@ -10,6 +10,7 @@ from sigmasf.errors import BadKey
 from sigmasf.language.messages import Notice
 from sigmasf.model.messages import refuse_keys, suggestion
 from sigmasf.model.schema import Model, Phase
+from sigmasf.planning.digging import trench_phases, with_slurry
 from sigmasf.planning.dossier import amplification_of, creep_of
 from sigmasf.planning.load_cases import Cases, dam_phases
 from sigmasf.planning.planned import PlannedPhase
@@ -17,7 +18,7 @@ from sigmasf.planning.safety import SAFETY_KEYS, safety_phases
 from sigmasf.planning.water import WaterPlan
 from sigmasf.sites.section import SectionSite
 from sigmasf.sites.site import Site
-from sigmasf.sites.trench import PANEL, SURCHARGE
+from sigmasf.sites.trench import PANEL
 
 SEISMIC = "seismic"
 INITIAL = ("gravity", "k0")
@@ -36,6 +37,9 @@ def plan_phases(model: Model, site: Site) -> tuple[list[PlannedPhase], list[Noti
         for n in range(1, len(tables) + 1)
     ]
     requirements, notes, roles = {}, [], {}
+    if model.trench is not None:
+        digging = trench_phases(model, model.trench, tables)
+        tables, keys = tables + digging, keys + ["trench"] * len(digging)
     if model.load_cases is not None and isinstance(site, SectionSite):
         cases = Cases(model, model.load_cases)
         cases.add(site, next((t for t in reversed(tables) if t.type != "safety"), tables[0]))
@@ -51,6 +55,7 @@ def plan_phases(model: Model, site: Site) -> tuple[list[PlannedPhase], list[Noti
             refuse_keys(table, key, [*SAFETY_KEYS, "required"], "outside a safety phase")
             off = parent.off if parent else _off_at_first(tables)
             whole = _phase(model, water, key, table, parent, off)
+            whole = with_slurry(model, site, key, table, whole)
             stage = replace(whole.stage, amplification=shape, creep=creep_of(site, table, whole))
             whole = replace(whole, stage=stage, generated=generated, role=roles.get(table.name))
             planned += _lifts(model, water, table, whole)
@@ -86,7 +91,7 @@ def _phase(
     off = _switched_off(model, site, key, table, off)
     line = site.water if parent is None or parent.stage.seepage else parent.stage.pond
     if table.water_line is not None:
-        if not isinstance(site, SectionSite):
+        if not isinstance(site, SectionSite) or model.level_trench:
             raise BadKey(f"{key}.water_line", "cannot be used with a trench. Remove it.")
         line = site.water_line(f"{key}.water_line", table.water_line)
     stage, kh = (
@@ -112,12 +117,13 @@ def _lifts(model: Model, water: WaterPlan, table: Phase, whole: PlannedPhase) ->
     site = water.site
     before = whole.parent.stage.active if whole.parent else [False] * len(site.zones)
     filling = tuple(i for i, on in enumerate(whole.stage.active) if on and not before[i])
-    if not filling or not isinstance(site, SectionSite) or table.type in ("k0", "seepage"):
+    drawn = [model.zones[zone].polygon for zone in filling if zone < len(model.zones)]
+    if not drawn or not isinstance(site, SectionSite) or table.type in ("k0", "seepage"):
         raise BadKey(
             f"{whole.key}.lifts",
             "has no zones to fill. Use it where a section's zones are activated and loaded.",
         )
-    heights = [y for zone in filling for _, y in model.zones[zone].polygon]
+    heights = [y for polygon in drawn for _, y in polygon]
     levels, count = (
         np.linspace(site.lowest(min(heights)), max(heights), table.lifts + 1).tolist(),
         table.lifts,
@@ -162,17 +168,9 @@ def _loads_so_far(site: SectionSite, whole: PlannedPhase, share: float) -> tuple
 
 
 def _default_phases(model: Model) -> list[Phase]:
-    tables: list[dict[str, object]] = [{"name": "initial", "type": "gravity"}]
-    if model.trench is not None:
-        loads = [SURCHARGE] if model.trench.surcharge else []
-        tables = [
-            {"name": "initial", "type": "k0"},
-            {"name": "excavation", "type": "plastic", "deactivate": [PANEL], "activate": loads},
-        ]
-    phases = (
-        dam_phases(model.dam, model) if model.dam else [Phase.model_validate(t) for t in tables]
-    )
-    if model.load_cases is not None:
+    first = Phase(name="initial", type="k0" if model.level_trench else "gravity")
+    phases = dam_phases(model.dam, model) if model.dam else [first]
+    if model.load_cases is not None or model.trench is not None:
         return phases
     both = {"face": "each"} if model.dam and model.safety.face is None else {}
     return [*phases, Phase.model_validate({"name": "safety", "type": "safety", **both})]
@@ -216,6 +214,7 @@ def _switched_off(
 ) -> frozenset[str]:
     known = [zone.name for zone in site.zones] + [name for name, _ in site.loads]
     names = [name for name in known if name] + ([SEISMIC] if model.seismic else [])
+    names += [PANEL] if model.trench else []
     for action in ("activate", "deactivate"):
         for name in getattr(table, action):
             if name not in names:
@@ -230,11 +229,10 @@ def _switched_off(
 def _stage(model: Model, site: Site, off: frozenset[str], water: WaterLine | None) -> Stage:
     seismic = model.seismic if SEISMIC not in off else None
     return Stage(
-        active=tuple(zone.name not in off for zone in site.zones),
+        active=tuple(zone.name not in off and zone.stands(PANEL in off) for zone in site.zones),
         groundwater=tuple(zone.water or water for zone in site.zones),
         dry=tuple(number for number, zone in enumerate(site.zones) if zone.dry),
         pond=water,
-        slurry=site.slurry,
         loads=tuple(load for name, load in site.loads if name not in off),
         kh=seismic.kh if seismic else 0.0,
         kv=seismic.kv if seismic else 0.0,

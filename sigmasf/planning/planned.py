@@ -27,6 +27,7 @@ class PlannedPhase:
     requirement: Requirement | None = None
     generated: bool = False  # whether SigmaSF chose its name
     role: Role | None = None
+    slurry_depth: float | None = None  # while a trench is open
 
     @property
     def head(self) -> PhaseHead:

@@ -27,6 +27,10 @@ def safety_phases(
     places = {name: f"{key if name in typed else 'safety'}.{name}" for name in SAFETY_KEYS}
     if options.floor and site.dim == 3:
         raise BadKey(places["floor"], "is for 2D models only. Remove it.")
+    if model.trench is not None and options.face is not None:
+        raise BadKey(places["face"], "has no meaning for a trench. Remove it.")
+    if options.wall is not None and (model.trench is None or model.trench.is_symmetric):
+        raise BadKey(places["wall"], "needs a trench whose two sides differ. Remove it.")
     phases, required = [], table.required or model.safety.required
     for face in ("left", "right") if options.face == "each" else (options.face,):
         chosen = options.model_copy(update={"face": face})
@@ -59,9 +63,12 @@ def _restriction(
             place = f"{places['unreduced_regions']}[{number}]"
             raise BadKey(place, "crosses itself or has no area. List its points in order.")
     between = (-np.inf, np.inf)
+    if options.wall is not None and site.trench is not None:
+        middle = site.trench.centre[0]
+        between = (-np.inf, middle) if options.wall == "left" else (middle, np.inf)
     if options.face is not None:
         if not isinstance(site, SectionSite):
-            raise BadKey(places["face"], "has no meaning for a trench. Remove it.")
+            raise BadKey(places["face"], "needs a section. Remove it.")
         left, right = site.section.crest(stage.active, stage.lift[1])
         edge = site.section.bounds[:, 0]
         if (left <= edge[0]) if options.face == "left" else (right >= edge[1]):

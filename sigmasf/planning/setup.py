@@ -23,6 +23,7 @@ from sigmasf.planning.phases import plan_phases
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.refinement import cells_in_pass, most_passes
 from sigmasf.sites.imported import ImportedSite
+from sigmasf.sites.panel import PanelSite
 from sigmasf.sites.section import SectionSite
 from sigmasf.sites.site import Site
 from sigmasf.sites.trench import TrenchSite
@@ -69,7 +70,7 @@ class Setup:
                 check_restriction(domain, phase)
             elif phase.type != "seepage":
                 check_support(domain, phase)
-                check_loads(site, domain, phase)
+                check_loads(model, site, domain, phase)
         check_gauges(model, site, domain.mesh)
         warnings = source.notices + doubts(model) + site.soils.warnings
         warnings += [*idle_input(model, site, phases, domain), *notes]
@@ -89,17 +90,18 @@ def chosen_solver() -> LinearSolver:
 
 
 def _site(model: Model) -> Site:
-    if model.trench is not None:
-        return TrenchSite(model, model.trench)
     site: Site
-    if model.mesh.file is not None:
+    if (trench := model.trench) is not None:
+        bare = trench.x is None and trench.guide_wall is None and not trench.loads
+        site = TrenchSite(model, trench) if bare else PanelSite(model, trench)
+    elif model.mesh.file is not None:
         site = ImportedSite(model, Path(model.mesh.file))
     else:
         site = SectionSite(model) if model.valley is None else ValleySite(model, model.valley)
-    if site.dim == 2 or model.valley is not None:
+    if site.dim == 2 or site.remeshes:
         refuse_keys(model.supports, "supports", ["ends"], "but for a 3D mesh from a file")
-    if model.valley is not None and model.dam is None:
+    if site.dim == 3 and model.dam is None:
         for number, zone in enumerate(model.zones, 1):
             if zone.size is not None:
-                raise BadKey(f"zones[{number}].size", "has no meaning in a valley. Use mesh.size.")
+                raise BadKey(f"zones[{number}].size", "has no meaning in 3D. Use mesh.size.")
     return site

@@ -33,7 +33,7 @@ class WaterPlan:
         )
         if "seepage" not in model.model_fields_set and not any(asked):
             return cls(model, site, None)
-        if not isinstance(site, SectionSite):
+        if not isinstance(site, SectionSite) or model.level_trench:
             raise BadKey("seepage", "is not calculated for a trench. Use trench.water_depth.")
         if model.water.line is not None:
             raise BadKey("water.line", "has no meaning where seepage is calculated. Remove it.")
@@ -194,7 +194,11 @@ class WaterPlan:
         if days and parent is not None and changing:
             dry = old.from_dry or (old.levels == (None, None) and not old.heads)
             seepage = replace(seepage, before=old.levels, from_dry=dry)
-        seeping = tuple(index for index, zone in enumerate(self.site.zones) if not zone.water)
+        seeping = tuple(
+            index
+            for index, zone in enumerate(self.site.zones)
+            if not zone.water and zone.works in (None, "dug")
+        )
         return replace(stage, seepage=seepage, pond=seepage.pond, seeping=seeping, days=days)
 
     def _require_k(self, stage: Stage, draining: bool) -> None:

@@ -57,6 +57,8 @@ class Analysis:
         model = self.model
         if model.dam or model.valley or model.load_cases:
             return True
+        if model.trench:
+            return False
         seeps = any(
             isinstance(p, ConstructionRecord) and (p.lift or p.seepage) for p in self.phases
         )

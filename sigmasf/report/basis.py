@@ -1,6 +1,6 @@
 """What was calculated: the section, the materials, the method, the mesh and the phases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from sigmasf.digest.outcome import outcome
 from sigmasf.language import mark, number, tr
@@ -9,6 +9,7 @@ from sigmasf.model.schema import Material
 from sigmasf.report import figures
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import NOTHING, Cell, Document, figure_of
+from sigmasf.report.trench import works
 from sigmasf.results.records.phases import PhaseRecord
 
 _MODELS = {
@@ -92,6 +93,7 @@ _DIMENSIONS = {
         "depth": mark("Depth (m)"),
         "length": mark("Length of the panel (m)"),
         "width": mark("Width (m)"),
+        "x": mark("The trench's centre, x (m)"),
         "slurry_gamma": mark("Unit weight of the slurry (kN/m³)"),
         "slurry_depth": mark("Depth of the slurry level (m)"),
         "water_depth": mark("Depth of the water table (m)"),
@@ -121,9 +123,20 @@ def ground(document: Document, analysis: Analysis) -> None:
         document.picture(caption, figures.zones(analysis, phase, edges=False))
     document.table(tr("Main data"), [tr("Quantity"), tr("Value")], _dimensions(analysis))
     layers = analysis.model.trench.layers if analysis.model.trench else []
-    rows = ((layer.material, figure_of(layer.thickness, ".4g")) for layer in layers)
-    if len(layers) > 1:
-        document.table(tr("Layers, from the top"), [tr("Material"), tr("Thickness (m)")], rows)
+    own = any(layer.water_depth is not None for layer in layers)
+    header = [tr("Material"), tr("Thickness (m)"), *[tr("Its own water level (m deep)")] * own]
+    rows: Iterator[Sequence[Cell | str]] = (
+        (
+            layer.material,
+            figure_of(layer.thickness, ".4g"),
+            *[figure_of(layer.water_depth, ".4g")] * own,
+        )
+        for layer in layers
+    )
+    if len(layers) > 1 or own:
+        document.table(tr("Layers, from the top"), header, rows)
+    if analysis.model.trench:
+        works(document, analysis.model.trench)
     _materials(document, analysis)
 
 
@@ -217,6 +230,7 @@ def method(document: Document, analysis: Analysis) -> None:
     if (phase := shown_phase(analysis)) is None:
         return
     document.chapter(tr("Method, mesh and phases"))
+    trench = analysis.model.trench
     document.say(
         tr("The analysis is by finite elements, in effective stress."),
         tr("It is three-dimensional, with 10-node tetrahedra.")
@@ -226,7 +240,7 @@ def method(document: Document, analysis: Analysis) -> None:
         if any(phase.order == 4 for phase in analysis.safety)
         else "",
         tr("Symmetry is used, and the counts below are of the part that was solved.")
-        if analysis.geometry.mirrored or analysis.model.trench
+        if analysis.geometry.mirrored or (trench and trench.is_symmetric)
         else "",
         tr(
             "In a safety phase, "

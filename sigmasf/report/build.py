@@ -12,7 +12,7 @@ from matplotlib import style
 from sigmasf.errors import InputError
 from sigmasf.files import deliver, move, patiently, read, require_free
 from sigmasf.language import language, speaking, tr
-from sigmasf.report import basis, caveats, deformation, dossier, stability
+from sigmasf.report import basis, caveats, deformation, dossier, stability, trench
 from sigmasf.report import conclusion as verdict
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import Document
@@ -34,6 +34,7 @@ CHAPTERS = (
     dossier.vibration,
     stability.mechanisms,
     stability.limit_equilibrium,
+    trench.site_questions,
     dossier.hand_checks,
     caveats.caveats,
 )
@@ -71,7 +72,7 @@ def describe(analysis: Analysis) -> Document:
     if analysis.model.trench or analysis.is_dam:
         heading = (
             tr("Stress-deformation and stability report")
-            if analysis.is_dam
+            if not analysis.model.trench
             else tr("Slurry trench stability report")
         )
     credits = [

@@ -83,10 +83,11 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
             "Values from blow counts are estimates, with wide scatter. Tests should confirm them."
         )
     if model.trench is not None:
-        yield tr(
-            "The slurry presses on a tight filter cake and has no strength. "
-            "Guide walls are not modelled."
-        )
+        yield tr("The slurry presses on a tight filter cake and has no strength.")
+        if model.trench.guide_wall:
+            yield tr("The guide walls are taken not to break, and their struts to be in place.")
+        if model.trench.x is not None:
+            yield tr("Digging does not change the pore pressures of the section's water.")
     if model.valley is not None:
         yield tr("The valley's rock is rigid and sealed, and the fill does not slip on it.")
     if analysis.is_dam:

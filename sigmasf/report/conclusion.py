@@ -39,7 +39,7 @@ _GRAVE = {
     "few-modes", "outside-spectrum", "edge-in-doubt", "water-in-doubt", "kh-holds-back",
     "excess-held", "one-excess", "after-collapse", "slices-after-collapse", "weak-layer",
     "too-fast", "davis-below-required", "floor-gap", "no-floor", "direct-uncertain",
-    "given-differs",
+    "given-differs", "trench-load-off", "load-sinks",
 }  # fmt: skip
 
 
@@ -53,6 +53,9 @@ def conclusion(document: Document, analysis: Analysis) -> None:
         document.alert(text)
     document.say(*_summary(analysis))
     methods = ["wedge", "wedge-integrated"] if analysis.model.trench else ["bishop", "spencer"]
+    methods *= (
+        analysis.model.trench is analysis.model.level_trench
+    )  # A panel in a section has none.
     grouped = any(phase.combination for phase in analysis.safety)
     proved = any(phase.msf_floor for phase in analysis.safety)
     header = [
@@ -91,7 +94,8 @@ def _lem(analysis: Analysis, phase: SafetyRecord, method: str) -> float | None:
     study = analysis.summary.sliced(phase.name)
     entries = study.methods if study else analysis.summary.lem
     found = (entry.fs for entry in entries if entry.method == method)
-    return next(found, None) if study or "wedge" in method else None
+    is_wedge = "wedge" in method and analysis.summary.has_wedge(phase.name)
+    return next(found, None) if study or is_wedge else None
 
 
 def _given(analysis: Analysis, phase: SafetyRecord) -> list[float]:
@@ -222,9 +226,9 @@ def _findings(analysis: Analysis) -> Iterator[str]:
     ]
     if margins:
         yield tr("The least ratio against hydraulic fracture is {:.2f} ({}).", *min(margins))
-    for phase in analysis.safety:
-        if phase.slip_depth is not None:
-            yield tr("The wall slides down to a depth of {:.1f} m.", phase.slip_depth)
+    if walls := [p for p in analysis.safety if p.msf and p.slip_depth is not None]:
+        weakest = min(walls, key=lambda phase: phase.msf or 0.0)
+        yield tr("The wall slides down to a depth of {:.1f} m.", weakest.slip_depth)
     grave = [analysis.name(phase) for phase in analysis.phases if phase.warns_of(_GRAVE)]
     whole = any(warning.code in _GRAVE for warning in analysis.summary.warnings)
     if grave := [tr("the whole model")] * whole + grave:

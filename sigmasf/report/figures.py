@@ -130,7 +130,7 @@ def _sheet(
     plane: Mesh, analysis: Analysis, overlay: Overlay, frame: Frame | None = None
 ) -> tuple[Figure, Axes]:
     figure = Figure()
-    across = tr("x, from the trench's centre (m)") if analysis.model.trench else "x (m)"
+    across = tr("x, from the trench's centre (m)") if analysis.model.level_trench else "x (m)"
     axes = figure.add_axes((0, 0, 1, 1), xlabel=across, ylabel=tr("Elevation (m)"))
     annotate(axes, plane, analysis.geometry, overlay)
     if frame is not None:

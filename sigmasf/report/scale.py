@@ -39,7 +39,7 @@ def scale_figure(rows: list[Scale], methods: list[str]) -> Figure:
                 axes.plot(
                     value, y - 0.25, marker, c=colour, ms=4, mfc="none", label=tr(FLOWS[flow])
                 )
-        for name, value, marker in zip(methods, by_slices, "x+", strict=True):
+        for name, value, marker in zip(methods, by_slices, "x+", strict=False):
             if value:
                 axes.plot(value, y + 0.25, marker, c="#882255", ms=5, label=name)
         for value in given:

@@ -20,6 +20,7 @@ from sigmasf.model.soils import Soils
 from sigmasf.sites.site import Site, SiteZone
 
 MOST_TIPS = 20
+Tips = list[tuple[Floats, float]]  # points, each with the element size that it needs
 
 
 class SectionSite(Site):
@@ -64,13 +65,18 @@ class SectionSite(Site):
                 lines.append(np.array([[x, level]]))
         lines += extra
         if stage is not None:
-            return mesh_section(self.section, self.size, lines, sizes, tips=self._small_faces())
+            return self._meshed(lines, sizes, {}, self._small_faces())
         seeps = any(planned.seepage for planned in self.stages)
         tips = self.section.tips([zone.soil.water.k or 0.0 for zone in self.zones]) if seeps else []
         fine = [(tip, self.size / 30) for tip in tips[:MOST_TIPS]] + self._small_faces()
-        return mesh_section(self.section, self.size, lines, sizes, self._finer, fine)
+        return self._meshed(lines, sizes, self._finer, fine)
 
-    def _small_faces(self) -> list[tuple[Floats, float]]:
+    def _meshed(
+        self, lines: list[Floats], sizes: SizeField | None, finer: dict[int, float], tips: Tips
+    ) -> Mesh:
+        return mesh_section(self.section, self.size, lines, sizes, finer, tips)
+
+    def _small_faces(self) -> Tips:
         """The toe of each steep face that is too low for the mesh, with the size that it needs."""
         grounds = (
             self.section.ground_of(active, (), np.inf)
@@ -114,7 +120,8 @@ class SectionSite(Site):
 
     def lies_on(self, line: Floats, chosen: list[bool]) -> bool:
         """Whether all of a line touches the chosen zones."""
-        soil = shapely.union_all(np.array(self.section.zones)[chosen]).buffer(self._slack)
+        zones = [zone for number, zone in enumerate(self.section.zones) if chosen[number]]
+        soil = shapely.union_all(zones).buffer(self._slack)
         return bool(soil.covers(shapely.linestrings(line - self.section.origin)))
 
     def outline_line(self, key: str, points: schema.Line) -> Floats:

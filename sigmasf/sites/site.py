@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from fem.model.stage import Stage, SurfaceLoad
 from fem.model.supports import Fixities
 from materials.laws.soil import Soil
+from mesh.shapes.trench import TrenchShape
 from mesh.simplex import Floats, Mesh
 from mesh.sizing import SizeField
 from mesh.water import WaterLine
@@ -23,6 +25,11 @@ class SiteZone:
     soil: Soil
     dry: bool = False
     water: WaterLine | None = None  # in place of the model's own
+    # Beside a trench: whether digging takes it away or puts it up, or it is never there.
+    works: Literal["dug", "raised", "air"] | None = None
+
+    def stands(self, dug: bool) -> bool:
+        return self.works is None or self.works == ("raised" if dug else "dug")
 
 
 class Site(ABC):
@@ -35,14 +42,15 @@ class Site(ABC):
     loads: list[tuple[str | None, SurfaceLoad]]
     supports: Fixities
     water: WaterLine | None
-    slurry: WaterLine | None = None
+    trench: TrenchShape | None = None
+    plant: tuple[SurfaceLoad, ...] = ()  # the loads that come with the digging
     section_y: float | None = None  # of a solid's main section
     remeshes = True
 
     @property
     def elongation(self) -> Floats:
         """By axis, how many times longer a mechanism is expected to be than it is thick."""
-        return np.ones(self.dim)
+        return np.ones(self.dim) if self.trench is None else self.trench.elongation
 
     def zones_named(self, key: str, names: list[str], needed: bool = True) -> tuple[int, ...]:
         """The zones that have one of these names or materials."""

@@ -1,4 +1,4 @@
-"""The site of a [trench] model."""
+"""The site of a bare [trench] in level ground."""
 
 from itertools import accumulate
 
@@ -21,22 +21,22 @@ SURCHARGE = "surcharge"
 class TrenchSite(Site):
     """Level ground with its surface at elevation 0, and the panel as zones of its own."""
 
+    trench: TrenchShape
+
     def __init__(self, model: schema.Model, table: schema.Trench) -> None:
-        tops = [0.0, *accumulate(layer.thickness or 0.0 for layer in table.layers[:-1])]
-        levels = (table.slurry_depth, table.water_depth or 0.0)
+        waters = [table.water_depth_in(layer) or 0.0 for layer in table.layers]
+        levels = (*slurry_depths(model, table), *waters)
         self.trench = TrenchShape(
-            table.depth, table.width, table.length, tuple(tops[1:]), levels, table.margin
+            table.depth, table.width, table.length, tuple(tops(table)[1:]), levels, table.margin
         )
         self.dim, self.size = self.trench.dim, model.mesh.size or self.trench.default_size
         self.soils, self.zones = Soils(model), []
         for layer in table.layers:
-            soil = self.soils[layer.material]
-            self.zones += [SiteZone(name, layer.material, soil) for name in (None, PANEL)]
+            soil, water = self.soils[layer.material], _level(model, layer.water_depth)
+            self.zones.append(SiteZone(None, layer.material, soil, water=water))
+            self.zones.append(SiteZone(PANEL, layer.material, soil, water=water, works="dug"))
         self.supports, self.section_y = Fixities(), 0.0
-        self.slurry = WaterLine.level(-table.slurry_depth, table.slurry_gamma)
-        self.water = None
-        if table.water_depth is not None:
-            self.water = WaterLine.level(-table.water_depth, model.water.gamma)
+        self.water = _level(model, table.water_depth)
         self.loads = []
         if table.surcharge:
             surface = np.array([[0.0, 0.0], [self.trench.block[0], 0.0]])
@@ -46,16 +46,23 @@ class TrenchSite(Site):
     def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
         return mesh_trench(self.trench, self.size, sizes)
 
-    @property
-    def elongation(self) -> Floats:
-        """A short panel fails as an upright arch, and a long one as a level prism."""
-        if self.trench.length is None:
-            return np.ones(2)
-        ratio = self.trench.length / self.trench.depth
-        return np.array([1.0, max(ratio / 2, 1.0), max(1 / ratio, 1.0)])
-
     def first_sizes(self, points: Floats) -> Floats:
         return self.trench.sizes_at(points, self.size)
 
     def expected_cells(self) -> float:
         return self.trench.expected_cells(self.size)
+
+
+def tops(table: schema.Trench) -> list[float]:
+    """The depth at which each layer begins."""
+    return [0.0, *accumulate(layer.thickness or 0.0 for layer in table.layers[:-1])]
+
+
+def slurry_depths(model: schema.Model, table: schema.Trench) -> tuple[float, ...]:
+    """Every level that the slurry has in any phase."""
+    later = (phase.slurry_depth for phase in model.phases if phase.slurry_depth is not None)
+    return table.slurry_depth, *table.slurry_loss, *later
+
+
+def _level(model: schema.Model, depth: float | None) -> WaterLine | None:
+    return None if depth is None else WaterLine.level(-depth, model.water.gamma)

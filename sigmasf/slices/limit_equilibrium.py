@@ -61,7 +61,8 @@ def sliced_phases(setup: Setup) -> list[PlannedPhase]:
                 f"lem.surfaces[{number}].phase",
                 f"is not a safety phase. {suggestion(str(item.phase), names)}",
             )
-    if not isinstance(site, SectionSite) or (site.dim == 3 and not site.remeshes) or not safety:
+    swept = isinstance(site, SectionSite) and (site.dim == 2 or site.remeshes)
+    if not swept or model.trench is not None or not safety:
         refuse_keys(
             model.lem,
             "lem",
@@ -84,6 +85,10 @@ def check_surfaces(setup: Setup) -> None:
 
 def needed_phases(setup: Setup) -> list[PlannedPhase]:
     """The construction phases that limit equilibrium alone must have solved."""
+    if setup.model.trench is not None:
+        raise BadKey(
+            "trench.x", "puts the trench in a section, where no wedge holds. Use `sigmasf run`."
+        )
     if not (sliced := sliced_phases(setup)):
         raise BadKey(
             "phases",
@@ -113,10 +118,10 @@ class ClosedForms:
         slopes = (
             [_infinite_slope(model, model.infinite_slope, soils)] if model.infinite_slope else []
         )
-        if model.trench is None:
+        if (trench := model.level_trench) is None:
             return cls([*slopes], None, [])
-        wedges = wedge_entries(model, model.trench, soils)
-        layers = support_entries(model, model.trench, soils)
+        wedges = wedge_entries(model, trench, soils)
+        layers = support_entries(model, trench, soils)
         return cls([*wedges, *slopes], layers, support_warnings(layers, wedges))
 
     def add_to(self, summary: Summary) -> None:
@@ -133,7 +138,7 @@ def add_limit_equilibrium(setup: Setup, folder: Folder, beside_elements: bool) -
     folder.summary.warnings = [w for w in folder.summary.warnings if w.code not in _CODES]
     if phases and (model.lem.compare or not beside_elements):
         _add_studies(model, setup.site, phases, folder)
-    if model.trench is not None and (refused := obstacle(model, model.trench, setup.site.soils)):
+    if (trench := model.level_trench) and (refused := obstacle(model, trench, setup.site.soils)):
         folder.summary.warnings.append(notice("no-wedge", key=refused[0], what=refused[1]))
     else:
         ClosedForms.of(model, setup.site.soils).add_to(folder.summary)

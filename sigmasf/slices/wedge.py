@@ -1,19 +1,21 @@
 """The limit-equilibrium wedge of a trench model, in each of its forms."""
 
 import math
+from dataclasses import replace
 from functools import partial
-from itertools import accumulate, pairwise
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lem.layered_wedge import LayeredTrench, layer_support, layered_wedge, slabs
+from lem.layered_wedge import LayeredTrench, Strip, layer_support, layered_wedge, slabs
 from lem.wedge import Form, Wedge, WedgeTrench, critical_wedge, with_mobilised_k
 from sigmasf.errors import BadKey
 from sigmasf.language.messages import Notice, Value, notice, word
 from sigmasf.model.schema import Material, Model, Trench
 from sigmasf.model.soils import Soils
 from sigmasf.results.records.slices import LayerSupport, WedgeRecord
+from sigmasf.sites.trench import tops
 
 # The first is the paper's own, and the one shown beside ΣMsf.
 _METHODS: dict[str, tuple[Form, bool]] = {
@@ -28,7 +30,7 @@ _BEYOND = ("delta_phi", "phi_b", "c_vertical", "phi_vertical", "strength_by_angl
 
 def obstacle(model: Model, trench: Trench, soils: Soils) -> tuple[str, Value] | None:
     """The first key under [materials] that the wedge cannot honour, and what that key gives."""
-    for _, name in _layers(trench):
+    for _, name, _ in _layers(trench):
         material = model.materials[name]
         if soils[name].is_elastic and not material.shear_normal:
             return f"{name}.model", word("elastic-material")
@@ -51,11 +53,15 @@ def wedge_entries(model: Model, trench: Trench, soils: Soils) -> list[WedgeRecor
     if (
         not alike
         or trench.surcharge
+        or trench.guide_wall
+        or trench.loads
+        or (trench.water_depth or 0.0) < 0
+        or any(layer.water_depth is not None for layer in trench.layers)
         or soil.ru is not None
         or soil.c_gradient
         or {"c", "phi"} & set(soil.profiles)
     ):
-        at = partial(layered_wedge, _layered(model, trench, soils, layers))
+        at = partial(_least_wedge, _sides(model, trench, soils))
         found = {False: at(1.0), True: with_mobilised_k(at)}
         return [
             _entry(method, found[mobilised]).model_copy(update={"layered": True})
@@ -79,12 +85,36 @@ def wedge_entries(model: Model, trench: Trench, soils: Soils) -> list[WedgeRecor
 def support_entries(model: Model, trench: Trench, soils: Soils) -> list[LayerSupport]:
     """The "layer_support" list of summary.json: each soil below the first, on its own."""
     layers = _layers(trench)
-    ground, strata = _layered(model, trench, soils, layers), _strata(model, layers)
-    bottoms = [top for top, _ in strata[1:]] + [trench.depth]
+    sides, strata = _sides(model, trench, soils), _strata(model, layers)
+    bottoms = [stratum.top for stratum in strata[1:]] + [trench.depth]
     return [
-        LayerSupport(material=name, top=top, bottom=bottom, fs=layer_support(ground, top, bottom))
-        for (top, name), bottom in list(zip(strata, bottoms, strict=True))[1:]
+        LayerSupport(material=name, top=top, bottom=bottom, fs=_least_support(sides, top, bottom))
+        for (top, name, _), bottom in list(zip(strata, bottoms, strict=True))[1:]
     ]
+
+
+def least_factor(model: Model, trench: Trench, soils: Soils) -> float:
+    """Of the integrated wedge and of each layer on its own; infinite if the slurry holds all."""
+    wedge = _least_wedge(_sides(model, trench, soils))
+    factors = [layer.fs for layer in support_entries(model, trench, soils)] + [
+        wedge.fs if wedge else None
+    ]
+    return min((fs for fs in factors if fs is not None), default=math.inf)
+
+
+def _least_wedge(sides: list[LayeredTrench], fs: float = 1.0) -> Wedge | None:
+    """A wedge as short as a heavy load may be weaker than one as long as the panel."""
+    found = (
+        layered_wedge(replace(side, length=length), fs)
+        for side in sides
+        for length in {side.length, *(min(strip.length, side.length) for strip in side.strips)}
+    )
+    return min(filter(None, found), key=lambda wedge: wedge.fs, default=None)
+
+
+def _least_support(sides: list[LayeredTrench], top: float, bottom: float) -> float | None:
+    factors = (layer_support(side, top, bottom) for side in sides)
+    return min((fs for fs in factors if fs is not None), default=None)
 
 
 def support_warnings(layers: list[LayerSupport], wedges: list[WedgeRecord]) -> list[Notice]:
@@ -101,23 +131,29 @@ def support_warnings(layers: list[LayerSupport], wedges: list[WedgeRecord]) -> l
     return [notice("weak-layer", material=weakest.material, top=weakest.top, fs=weakest.fs)]
 
 
-def _layers(trench: Trench) -> list[tuple[float, str]]:
-    """The depth of the top, and the material, of each layer that the trench reaches."""
-    tops = accumulate((layer.thickness or 0.0 for layer in trench.layers), initial=0.0)
-    found = zip(tops, (layer.material for layer in trench.layers), strict=False)
-    return [(top, name) for top, name in found if top < trench.depth]
+class _Reached(NamedTuple):
+    """A layer that the trench reaches."""
+
+    top: float  # depth
+    material: str
+    water_depth: float  # infinite if it is dry
 
 
-def _strata(model: Model, layers: list[tuple[float, str]]) -> list[tuple[float, str]]:
-    """The layers without those that only go on with the soil above them."""
+def _layers(trench: Trench) -> list[_Reached]:
+    waters = (math.inf if w is None else w for w in map(trench.water_depth_in, trench.layers))
+    found = map(_Reached, tops(trench), (layer.material for layer in trench.layers), waters)
+    return [layer for layer in found if layer.top < trench.depth]
 
-    def alike(upper: str, lower: str) -> bool:
-        first, second = model.materials[upper], model.materials[lower]
-        return upper == lower or (_values(first) == _values(second) and not first.spt)
 
-    return layers[:1] + [
-        lower for upper, lower in pairwise(layers) if not alike(upper[1], lower[1])
-    ]
+def _strata(model: Model, layers: list[_Reached]) -> list[_Reached]:
+    """The layers without those that only go on with the soil and the water above them."""
+
+    def alike(upper: _Reached, lower: _Reached) -> bool:
+        first, second = model.materials[upper.material], model.materials[lower.material]
+        same = first is second or (_values(first) == _values(second) and not first.spt)
+        return same and upper.water_depth == lower.water_depth
+
+    return layers[:1] + [lower for upper, lower in pairwise(layers) if not alike(upper, lower)]
 
 
 def _values(material: Material) -> dict[str, Any]:
@@ -130,21 +166,29 @@ def _entry(method: str, wedge: Wedge | None) -> WedgeRecord:
     return WedgeRecord(method=method, fs=wedge.fs, angle=wedge.angle, slip_depth=wedge.depth)
 
 
-def _layered(
-    model: Model, trench: Trench, soils: Soils, layers: list[tuple[float, str]]
-) -> LayeredTrench:
-    z = slabs(trench.depth)
-    below = np.maximum(z - (math.inf if trench.water_depth is None else trench.water_depth), 0)
+def _sides(model: Model, trench: Trench, soils: Soils) -> list[LayeredTrench]:
+    """The ground behind each wall, or behind one if they are alike."""
+    z, water = slabs(trench.depth), model.water.gamma
+    pond = max(-(trench.water_depth or 0.0), 0.0)  # its depth on the ground
     gamma, pressure, c, phi = np.zeros((4, len(z)))
-    for top, name in layers:  # each overwrites all below its top
-        soil, in_layer = soils[name], z > top
+    for top, name, level in _layers(trench):  # each overwrites all below its top
+        soil, in_layer, below = soils[name], z > top, np.maximum(z - level, 0)
         gamma[in_layer] = np.where(below[in_layer] > 0, soil.gamma_sat, soil.gamma)
         c[in_layer], phi[in_layer] = soil.value("c", -z[in_layer]), soil.value("phi", -z[in_layer])
-        overburden = (gamma.cumsum() - gamma / 2) * 2 * z[0]
-        pressure[in_layer] = (
-            model.water.gamma * below if soil.ru is None else soil.ru * overburden
-        )[in_layer]
-    slurry = trench.slurry_gamma, trench.slurry_depth
-    return LayeredTrench(
-        trench.depth, trench.length or math.inf, gamma, pressure, c, phi, *slurry, trench.surcharge
+        overburden = water * pond + (gamma.cumsum() - gamma / 2) * 2 * z[0]
+        pressure[in_layer] = (water * below if soil.ru is None else soil.ru * overburden)[in_layer]
+    ground = LayeredTrench(
+        trench.depth, trench.length or math.inf, gamma, pressure, c, phi,
+        trench.slurry_gamma, trench.slurry_depth, trench.surcharge + water * pond,
+        guide_depth=trench.guide_wall.depth if trench.guide_wall else 0.0,
+        flood=water * (pond + np.minimum(z, trench.slurry_depth)) * (pond > trench.rim),
+    )  # fmt: skip
+    strips = (
+        tuple(
+            Strip(load.q, load.offset, load.offset + load.width, load.length or math.inf)
+            for load in trench.loads
+            if load.side in (side, "both")
+        )
+        for side in ("left", "right")
     )
+    return [replace(ground, strips=on_side) for on_side in dict.fromkeys(strips)]

@@ -30,6 +30,7 @@ from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.refinement import STANDING
 from sigmasf.planning.setup import Setup
 from sigmasf.results.records.safety import MeshStop
+from sigmasf.sites.panel import PanelSite
 from sigmasf.solving.refinement import FINEST, Solved, cell_strains, unrefined_mesh
 
 PILOT = 1.8  # The first mesh is this much coarser than the model's, as it gives no result.
@@ -83,7 +84,9 @@ class QuarticRefinement:
         if error is not None and error < GOAL:
             return "converged"
         # A dam has a dozen load cases, and most of them are far from their required factor.
-        if error is not None and asked is not None and asked.combination is not None:
+        # Guide walls and a second side make each of a panel's meshes several times as dear.
+        dear = isinstance(self._site, PanelSite)
+        if error is not None and asked is not None and (dear or asked.combination is not None):
             margin = solved.least_msf * (1 - CLEAR * error) - (asked.required or 1.0)
             if margin >= 0:
                 return "verdict"

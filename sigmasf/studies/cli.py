@@ -67,7 +67,8 @@ def design(
     question: Annotated[
         str,
         typer.Argument(
-            help="slurry-weight, panel-length, slurry-level, kh, or any key.", metavar="QUESTION"
+            help="slurry-weight, panel-length, slurry-level, load-offset, kh, or any key.",
+            metavar="QUESTION",
         ),
     ],
     factor: Annotated[
@@ -93,8 +94,12 @@ def design(
     trials: dict[float, dict[str, Any]] = {}
 
     def factor_at(value: float) -> float:
-        ((_, row),) = study.rows([{asked.key: value}], None)
+        ((_, row),) = study.rows([asked.case(value)], None)
         say(_told({asked.key: value}, trials.setdefault(value, row)), sys.stderr)
+        if question == "load-offset" and "trench-load-off" in row.get("warnings", ""):
+            raise InputError(
+                f"{model}: at {value:g} m a load lies off the modelled ground. Give --between."
+            )
         if row["status"] == "no-factor" and "wedge" in study.method:  # The slurry alone holds it.
             return math.inf
         row["verdict"] = verdict_of_row(row, required)

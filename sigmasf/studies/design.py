@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from sigmasf.errors import CalculationError, InputError
-from sigmasf.model.schema import Model
+from sigmasf.model.schema import Model, Trench
 
-QUESTIONS = ("slurry-weight", "panel-length", "slurry-level", "kh")
+QUESTIONS = ("slurry-weight", "panel-length", "slurry-level", "load-offset", "kh")
 NEAR = 0.002  # of the required factor
 NARROW = 0.01  # of the first step
 TRIALS = 40
@@ -24,6 +24,10 @@ class Question:
     step: float
     safest: float
     riskiest: float
+    along: tuple[tuple[str, float], ...] = ()  # keys that move with it, each by so much more
+
+    def case(self, value: float) -> dict[str, float]:
+        return {self.key: value} | {key: round(value + more, 9) for key, more in self.along}
 
 
 @dataclass(frozen=True)
@@ -48,13 +52,19 @@ def question_of(name: str, model: Model, between: tuple[float, float] | None) ->
         question = Question("seismic.kh", kh, 0.05, 0.0, math.copysign(1.0, kh))
     elif name in QUESTIONS and trench is None:
         raise InputError(f"{name}: is a question about a [trench]. Give a key and --between.")
+    elif trench is not None and name == "load-offset":
+        question = _load_offset(trench)
     elif trench is not None:
         length = trench.length or trench.depth
         question = {
             "slurry-weight": Question("trench.slurry_gamma", trench.slurry_gamma, 0.4, 15, 10),
             "panel-length": Question("trench.length", length, length / 3, 1, 10 * trench.depth),
             "slurry-level": Question(
-                "trench.slurry_depth", trench.slurry_depth, 0.3, 0, 0.9 * trench.depth
+                "trench.slurry_depth",
+                trench.slurry_depth,
+                0.3,
+                0.0 - trench.rim,
+                0.9 * trench.depth,
             ),
         }.get(name)
     if between is None and question is None:
@@ -66,9 +76,19 @@ def question_of(name: str, model: Model, between: tuple[float, float] | None) ->
         return question
     if between[0] == between[1] or not all(map(math.isfinite, between)):
         raise InputError("--between: give two different numbers.")
-    return Question(
-        question.key if question else name, math.nan, abs(between[1] - between[0]), *between
-    )
+    key, along = (question.key, question.along) if question else (name, ())
+    return Question(key, math.nan, abs(between[1] - between[0]), *between, along)
+
+
+def _load_offset(trench: Trench) -> Question:
+    """All loads move together, as a rig's tracks do. The key is that of the nearest."""
+    if not trench.loads:
+        raise InputError("load-offset: has no load to move. Give [[trench.loads]].")
+    offsets = {f"trench.loads[{n}].offset": load.offset for n, load in enumerate(trench.loads, 1)}
+    key = min(offsets, key=offsets.__getitem__)
+    near = offsets.pop(key)
+    along = tuple((other, offset - near) for other, offset in offsets.items())
+    return Question(key, near, 0.1 * trench.depth, max(trench.depth, near), 0, along)
 
 
 def answer(question: Question, required: float, factor_at: Callable[[float], float]) -> Answer:

@@ -36,9 +36,10 @@ class Study:
         chosen_solver()  # A wrong choice is no fault of a case, and must not be kept as one.
         self.source, self.folder = ModelFile.read(model), folder
         given = self.source.model
-        known = list(WEDGES if given.trench else get_args(Method) if given.zones else [])
+        sliced = given.zones and not given.trench
+        known = list(WEDGES if given.level_trench else get_args(Method) if sliced else [])
         known += ["infinite-slope"] * bool(given.infinite_slope)
-        if method not in (known := ["fem", "lem", *known]):
+        if method not in (known := ["fem", *["lem"] * bool(known), *known]):
             raise InputError(
                 f"--method: '{method}' does not suit this model. {suggestion(method, known)}"
             )

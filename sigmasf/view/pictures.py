@@ -66,7 +66,7 @@ def _place(geometry: GeometryRecord, y: float | None) -> str:
 def _mechanism(results: ResultSet, phase: SafetyRecord, *titles: str) -> Figure:
     geometry, fields = results.summary.geometry, results.folder / phase.files["fields"]
     titles = (*titles, _remarks(results, phase))
-    if geometry.dimension == 3 and geometry.trench:
+    if geometry.dimension == 3 and geometry.trench and not geometry.trench.in_section:
         phase.warnings = [old for old in phase.warnings if old.code != "no-3d-picture"]
         try:
             return solid_figure(results, phase, *titles)
@@ -90,7 +90,7 @@ def _remarks(results: ResultSet, phase: SafetyRecord) -> str:
     remarks = []
     if phase.slip_depth is not None:
         remarks.append(f"slip depth {phase.slip_depth:.1f} m")
-    for entry in results.summary.wedges[:1]:
+    for entry in results.summary.wedges[:1] if results.summary.has_wedge(phase.name) else []:
         if entry.method == "wedge" and entry.fs is not None:
             form = "layered wedge" if entry.layered else "wedge as printed"
             remarks.append(f"{form}, F = {entry.fs:.3f}")

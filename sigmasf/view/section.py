@@ -92,7 +92,8 @@ def draw_zones(axes: Axes, plane: Mesh, geometry: GeometryRecord, edges: bool) -
     filling = [colours[materials[zone - 1]] for zone in plane.zone]
     lines = "0.35" if edges else "face"
     axes.add_collection(PolyCollection(list(plane.corners), facecolors=filling, ec=lines, lw=0.2))
-    return {name: Patch(fc=colour, ec="0.45") for name, colour in colours.items()}
+    ours = {"guide wall": tr("guide wall"), "struts": tr("struts")} if geometry.trench else {}
+    return {ours.get(name, name): Patch(fc=colour, ec="0.45") for name, colour in colours.items()}
 
 
 def field_figure(
@@ -176,11 +177,13 @@ def annotate(axes: Axes, plane: Mesh, geometry: GeometryRecord, overlay: Overlay
         high[1] = max(high[1], min(line[:, 1].max(), 1.5 * high[1] - 0.5 * low[1]))
     if phreatic := overlay.phreatic_line:
         axes.plot(*np.array(phreatic).T, **_WATER, ls="-.", label=tr("phreatic line"))
-    if trench := geometry.trench:
-        levels = -trench.depth, -trench.slurry_depth
-        axes.fill_between(
-            [0, trench.width / 2], *levels, color="#b9a887", zorder=0, label=tr("slurry")
-        )
+    depths = [stage.slurry_depth for stage in overlay.stages if stage.slurry_depth is not None]
+    # In level ground the first release recorded the slurry only once, for all phases.
+    if (trench := geometry.trench) and (depths or not trench.in_section):
+        (middle, ground), half = trench.centre, trench.width / 2
+        levels = ground - trench.depth, ground - min(depths, default=trench.slurry_depth)
+        span = [middle - half * (not trench.symmetric), middle + half]
+        axes.fill_between(span, *levels, color="#b9a887", zorder=0, label=tr("slurry"))
     for load in (load for stage in overlay.stages for load in stage.loads):
         line, traction = np.array(load.line), np.array(load.traction)
         at = np.linspace(0, len(line) - 1, 8)

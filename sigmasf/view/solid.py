@@ -11,6 +11,7 @@ from matplotlib.image import imread
 
 from sigmasf.files import read, scratch_folder
 from sigmasf.language import tr
+from sigmasf.results.records.geometry import TrenchRecord
 from sigmasf.results.records.safety import SafetyRecord
 from sigmasf.results.result_set import ResultSet, file_of
 from sigmasf.view.figure import new_figure
@@ -22,7 +23,7 @@ def solid_figure(
     results: ResultSet, phase: SafetyRecord, *titles: str, size: tuple[float, float] = (10, 7)
 ) -> Figure:
     """The mechanism, mirrored to the whole panel or dam. It may raise `RenderError`."""
-    trench, movement = results.summary.geometry.trench, QUANTITIES["movement"]
+    trench, movement = _wall_of(results, phase), QUANTITIES["movement"]
     views = _render(results, phase)
     figure = new_figure(*size, *titles)
     for index, view in enumerate(views):
@@ -37,14 +38,22 @@ def solid_figure(
                 tr("One wall, seen from the trench's centre plane")
                 + "\n"
                 + tr("(panel {} m long, {} m deep)", trench.length, trench.depth),
-                tr("The slip surfaces behind both walls"),
+                tr("The slip surfaces behind both walls")
+                if trench.symmetric
+                else tr("Its slip surface"),
             )
             axes.set_title(captions[index], size="medium")
     return figure
 
 
-def _render(results: ResultSet, phase: SafetyRecord) -> list[np.ndarray]:
+def _wall_of(results: ResultSet, phase: SafetyRecord) -> TrenchRecord | None:
+    """The trench, unless something else than its wall has failed."""
     trench = results.summary.geometry.trench
+    return trench if phase.mechanism is None or phase.mechanism.towards == "trench" else None
+
+
+def _render(results: ResultSet, phase: SafetyRecord) -> list[np.ndarray]:
+    trench = _wall_of(results, phase)
     with scratch_folder() as scratch:
         pictures = [scratch / f"{n}.png" for n in range(2 if trench else 1)]
         if trench:

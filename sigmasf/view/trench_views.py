@@ -18,10 +18,16 @@ def render_trench(job: dict[str, Any]) -> None:
     speed = np.linalg.norm(quarter["displacement_increment"], axis=1)
     quarter.clear_data()
     quarter.point_data["speed"] = speed / speed.max()
+    centre = np.insert(trench.centre, 1, 0.0)
+    quarter, slip = quarter.translate(-centre), slip.translate(-centre)
+    if slip.center[0] < 0:  # The wall that slides is always shown on the right.
+        quarter, slip = (part.reflect((1, 0, 0), point=(0, 0, 0)) for part in (quarter, slip))
     # Frame the panel and whatever slides, not the whole block.
     reach = np.array([half_width + 0.3 * depth, half_length + 0.2 * depth, 1.12 * depth])
     reach = np.maximum(reach, 1.1 * np.abs(slip.points).max(axis=0))
-    near = quarter.triangulate().clip_box((-1, reach[0], -1, reach[1], -reach[2], 1), invert=False)
+    near = quarter.triangulate().clip_box(
+        (-1.0 * trench.symmetric, reach[0], -1, reach[1], -reach[2], 100), invert=False
+    )
     panel = pv.Box((-half_width, half_width, -half_length, half_length, -depth, 0))
 
     plotter = _plotter()
@@ -37,9 +43,8 @@ def render_trench(job: dict[str, Any]) -> None:
     _shoot(plotter, (-1, -0.55, 0.5), job["pictures"][0])
 
     plotter = _plotter()
-    plotter.add_mesh(
-        _mirrored(_mirrored(slip, 1), 0), color="#e69f00", ambient=0.25, smooth_shading=True
-    )
+    slides = _mirrored(_mirrored(slip, 1), 0) if trench.symmetric else _mirrored(slip, 1)
+    plotter.add_mesh(slides, color="#e69f00", ambient=0.25, smooth_shading=True)
     plotter.add_mesh(panel, color="#b9a887", opacity=0.3)
     plotter.add_mesh(panel.outline(), color="black", line_width=2)
     _shoot(plotter, (-0.6, -1, 0.45), job["pictures"][1])

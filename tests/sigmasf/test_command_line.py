@@ -54,9 +54,10 @@ def test_new_check_and_run_a_slope(command, tmp_path):
     assert all(is_drawn(tmp_path / name) for name in pictures)
 
 
-def test_wedge_of_the_new_trench(command):
-    command("new", "trench", "panel.toml")
-    done = command("lem", "panel.toml", "--out", "wedge")
+def test_wedge_of_the_papers_trench(command):
+    done = command(
+        "lem", str(Path(__file__).parents[2] / "examples" / "trench.toml"), "--out", "wedge"
+    )
     assert done.returncode == 0 and "F = 1.169, 10.1 m deep" in done.stdout
 
 

@@ -4,17 +4,16 @@ from sigmasf.model.schema.dams import Dam, Drawing, Gauge, LoadCases, Seepage, V
 from sigmasf.model.schema.keys import KeyTable, Line
 from sigmasf.model.schema.model import (
     FORMAT,
-    Layer,
     Load,
     Model,
     Phase,
     SafetyOptions,
     Supports,
-    Trench,
     Zone,
 )
 from sigmasf.model.schema.slices import GivenSurface, InfiniteSlope
 from sigmasf.model.schema.soils import Material, Spt, TrenchLog
+from sigmasf.model.schema.trenches import GuideWall, Layer, Trench, TrenchLoad
 
 __all__ = [
     "FORMAT",
@@ -22,6 +21,7 @@ __all__ = [
     "Drawing",
     "Gauge",
     "GivenSurface",
+    "GuideWall",
     "InfiniteSlope",
     "KeyTable",
     "Layer",
@@ -36,6 +36,7 @@ __all__ = [
     "Spt",
     "Supports",
     "Trench",
+    "TrenchLoad",
     "TrenchLog",
     "Valley",
     "Vibration",

@@ -32,7 +32,8 @@ from sigmasf.model.schema.keys import (
     listed,
 )
 from sigmasf.model.schema.slices import InfiniteSlope, Lem
-from sigmasf.model.schema.soils import Material, TrenchLog
+from sigmasf.model.schema.soils import Material
+from sigmasf.model.schema.trenches import SLURRY_DEPTH, Depth, Trench
 
 FORMAT = 1
 
@@ -89,28 +90,6 @@ class Supports(KeyTable):
     sealed: Sides = key('sides that hold water back, such as ["right"]', [])
 
 
-class Layer(KeyTable):
-    material: str = key("the name of one of the [materials]")
-    thickness: float | None = key("the thickness in m, 0.01 or more", None, ge=0.01)
-
-
-class Trench(KeyTable):
-    depth: float = key("the depth in m, from 0.1 to 500", ge=0.1, le=500)
-    length: float | None = key("the panel's length in m, or none for plane strain", None, ge=0.1)
-    width: float = key("the width in m, such as 0.8", ge=0.05, le=500)
-    slurry_gamma: float = key("the slurry's unit weight in kN/m³, such as 10.5", ge=0, le=50)
-    slurry_depth: float = key(
-        "the slurry level in m below the ground, 0 or more: slurry cannot stand above it", 0.0, ge=0
-    )
-    water_depth: float | None = key(
-        "the water table in m below the ground, 0 or more, or none for dry ground", None, ge=0
-    )
-    surcharge: float = key("the load on the ground in kPa, 0 or more", 0.0, ge=0, le=1e7)
-    margin: float | None = key("the ground modelled behind the wall, in m", None, ge=0.1, le=1e4)
-    layers: list[Layer] = key("one or more [[trench.layers]] tables, from the top", [])
-    log: TrenchLog | None = key("a [trench.log] table", None)
-
-
 class MeshOptions(KeyTable):
     size: float | None = key("the element size in m, above 0", None, ge=1e-6, le=1e6)
     adapt: int | None = key("the passes of refinement, a whole number to 8", None, ge=0, le=8)
@@ -123,6 +102,7 @@ class MeshOptions(KeyTable):
 class SafetyOptions(KeyTable):
     flow: Literal["direct", "davis", "associated", "all"] = key("the flow rule", "all")
     face: Literal["left", "right", "each"] | None = key("the face to examine", None)
+    wall: Literal["left", "right"] | None = key("the side of a trench to examine", None)
     min_depth: float = key("the depth in m to which soil is not reduced", 0.0, ge=0)
     unreduced: Names = key('names of zones or materials, such as ["shell"]', [])
     unreduced_regions: list[Polygon] = key("a list of polygons, each of three or more points", [])
@@ -169,6 +149,7 @@ class Phase(SafetyOptions):
     rate: float | None = key(
         "the reservoir's rise or fall in m a day, above 0", None, ge=1e-9, le=1e9
     )
+    slurry_depth: Depth | None = key(SLURRY_DEPTH, None)
     drains: Literal["working", "failed"] | None = key("the state of the drains", None)
     kh: float | None = key("a fraction of g, positive towards +x", None, gt=-2, lt=2)
     required: float | None = key(FACTOR, None, ge=1, le=10)
@@ -203,3 +184,8 @@ class Model(KeyTable):
     @property
     def flow_only(self) -> bool:
         return bool(self.phases) and all(phase.type == "seepage" for phase in self.phases)
+
+    @property
+    def level_trench(self) -> Trench | None:
+        """The trench, if it makes its own level ground and is not dug in a section."""
+        return self.trench if self.trench is not None and self.trench.x is None else None

@@ -20,6 +20,9 @@ class TrenchRecord(Record):
     length: float | None
     width: float
     slurry_depth: float
+    centre: Point = Field(default_factory=lambda: [0.0, 0.0])  # its x, and the ground's elevation
+    symmetric: bool = True  # whether one side alone was solved
+    in_section: bool = False
 
 
 class LoadRecord(Record):
@@ -37,6 +40,7 @@ class StageRecord(Record):
     loads: list[LoadRecord]
     kh: float
     kv: float
+    slurry_depth: float | None = None  # while a trench is open
 
     @property
     def is_shaken(self) -> bool:

@@ -61,6 +61,11 @@ class Summary(Record):
     def infinite_slopes(self) -> list[InfiniteSlopeRecord]:
         return [entry for entry in self.lem if isinstance(entry, InfiniteSlopeRecord)]
 
+    def has_wedge(self, phase: str) -> bool:
+        """Whether the wedges are of this phase: they take the slurry at the trench's own level."""
+        trench, stage = self.geometry.trench, self.geometry.stages.get(phase)
+        return not (trench and stage) or stage.slurry_depth in (None, trench.slurry_depth)
+
     def sliced(self, phase: str) -> SlicedPhase | None:
         return next((study for study in self.lem_phases if study.phase == phase), None)
 

@@ -11,8 +11,8 @@ from tests.models import slope, soil
 
 ROOT = Path(__file__).parents[3]
 SLOPE, TRENCH = (
-    (ROOT / "sigmasf" / "templates" / f"{kind}.toml").read_text(encoding="utf-8")
-    for kind in ("slope", "trench")
+    (ROOT / name).read_text(encoding="utf-8")
+    for name in ("sigmasf/templates/slope.toml", "examples/trench.toml")
 )
 VIETNAMESE = (
     SLOPE.replace("materials.fill", 'materials."đất đắp"')
