@@ -30,6 +30,7 @@ def _trench(random: Random, walled: bool | None = None) -> Model:
         "materials": {"upper": common | upper, "lower": common | lower},
         "trench": trench,
         "safety": {"flow": "associated"},
+        "mesh": {"adapt": 3},
     }
 
 

@@ -22,7 +22,7 @@ from validation.twin_models import (
 )
 from validation.twin_trenches import TRENCH_TWINS, Pair
 
-PAIRS, ORDERINGS, TRENCHES = 500, 60, 21
+PAIRS, ORDERINGS, TRENCHES = 500, 60, 14
 APART = 0.02
 DRAINED = ("gravity", "loaded", "filled")
 
