@@ -66,9 +66,10 @@ def layered_wedge(t: LayeredTrench, fs: float = 1.0) -> Wedge | None:
     sin, cos, cot = np.sin(theta), np.cos(theta), 1 / np.tan(theta)
     load, on_ends = _loads(t, h * cot)
     weight = down_to(total) * cot + load
+    loaded = effective + _spread(t)
     heads = np.maximum(h - t.slurry_depth, 0) ** 2 - max(-t.slurry_depth, 0) ** 2
-    slurry = t.slurry_gamma * heads / 2 + down_to(t.flood + _guide_support(t, effective))
-    bearing = np.maximum(effective, 1e-9)
+    slurry = t.slurry_gamma * heads / 2 + down_to(t.flood + _guide_support(t, loaded))
+    bearing = np.maximum(loaded, 1e-9)
     friction = down_to(bearing * tan_phi) / down_to(bearing)
     base = (weight * cos + slurry * sin - down_to(t.pore_pressure) / sin) * friction + down_to(
         t.c
@@ -89,7 +90,16 @@ def _loads(t: LayeredTrench, width: Floats) -> tuple[Floats, Floats]:
     return load, on_ends
 
 
-def _fluid(t: LayeredTrench) -> Floats:
+def _spread(t: LayeredTrench) -> Floats:
+    """The strips' vertical stress at the wall. Each part reaches it at the depth of its offset."""
+    z, stress = slabs(t.depth), np.zeros(len(t.gamma))
+    for strip in t.strips:
+        within = np.clip(z, strip.near, strip.far) - strip.near
+        stress += strip.q * within / z / (1 + z / strip.length)
+    return stress
+
+
+def fluid_pressure(t: LayeredTrench) -> Floats:
     """The pressure in the trench."""
     return np.asarray(t.slurry_gamma * np.maximum(slabs(t.depth) - t.slurry_depth, 0) + t.flood)
 
@@ -98,7 +108,7 @@ def _guide_support(t: LayeredTrench, effective: Floats) -> Floats:
     """The guide wall makes the fluid's pressure up to the active one of unreduced soil."""
     root_k = np.tan(np.pi / 4 - np.radians(t.phi) / 2)
     active = t.pore_pressure + np.maximum(root_k**2 * effective - 2 * t.c * root_k, 0)
-    return np.asarray(np.maximum(active - _fluid(t), 0) * (slabs(t.depth) < t.guide_depth))
+    return np.asarray(np.maximum(active - fluid_pressure(t), 0) * (slabs(t.depth) < t.guide_depth))
 
 
 def layer_support(t: LayeredTrench, top: float, bottom: float) -> float | None:
@@ -112,7 +122,7 @@ def layer_support(t: LayeredTrench, top: float, bottom: float) -> float | None:
     if not inside.any():
         return None
     vertical, c, tan_phi = _silo_stress(t)[inside], t.c[inside], np.tan(np.radians(t.phi[inside]))
-    net = (_fluid(t) - t.pore_pressure)[inside]
+    net = (fluid_pressure(t) - t.pore_pressure)[inside]
 
     def stands(fs: float) -> bool:
         root_k = np.tan(np.pi / 4 - np.arctan(tan_phi / fs) / 2)
@@ -134,10 +144,7 @@ def _silo_stress(t: LayeredTrench) -> Floats:
     """
     thickness = t.depth / len(t.gamma)
     free = t.surcharge + (t.gamma.cumsum() - t.gamma / 2) * thickness - t.pore_pressure
-    z = slabs(t.depth)
-    for strip in t.strips:  # It spreads by 1 in 2, and reaches the wall at the depth of its offset.
-        spread = (1 + z / (strip.far - strip.near)) * (1 + z / strip.length)
-        free = free + strip.q / spread * (z >= strip.near)
+    free = free + _spread(t)
     kept = np.exp(-np.sin(np.radians(2 * t.phi)) * thickness / t.length)
     stress, found = 0.0, []
     for gain, share in zip(np.diff(free, prepend=0.0).tolist(), kept.tolist(), strict=True):

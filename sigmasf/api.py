@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 ModelSource = PathLike | Mapping[str, Any]
 
-KINDS = ("trench", "slope", "dam", "valley-dam", "dyke-trench")
+KINDS = ("trench", "slope", "dam", "valley-dam", "dyke-trench", "faced-dam")
 
 
 def load(path: PathLike) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -51,8 +52,15 @@ class Body:
         fixed: Flags,
         order: Ints,
         others: Sequence[ElementGroup] = (),
+        kept: Flags | None = None,
     ) -> None:
-        """`fixed` is (node, direction); unknowns are numbered through the nodes in `order`."""
+        """`fixed` is (node, direction); unknowns are numbered through the nodes in `order`.
+
+        `kept` marks the elements of the `others` among all that there could be.
+        """
+        count = sum(len(group.nodes) for group in others)
+        self.kept = np.ones(count, dtype=bool) if kept is None else kept
+        self.in_soil = slice(int(active.sum()))  # the rows of its cells
         self.mesh, self.active, self.solid = mesh, active, solid_group(mesh, active)
         groups: list[ElementGroup] = [self.solid, *others]
         self.free = np.zeros(mesh.nodes.shape, dtype=bool)
@@ -69,6 +77,19 @@ class Body:
             Member(group, slice(*rows), self.equation[group.nodes])
             for group, rows in zip(groups, ends, strict=True)
         ]
+
+    def gathered(self, by_cell: Floats, of_others: Floats | None = None) -> Floats:
+        """An array by element, from one of the whole mesh. The other groups' is zero by default."""
+        if not self.kept.any():
+            return np.asarray(by_cell[self.active])
+        if of_others is None or not of_others.size:
+            of_others = np.zeros((len(self.kept), *by_cell.shape[1:]))
+        return np.concatenate([by_cell[self.active], of_others[self.kept]])
+
+    @cached_property
+    def volumes(self) -> Floats:
+        """Of soil, as (element, point)."""
+        return np.pad(self.solid.volumes, ((0, int(self.kept.sum())), (0, 0)))
 
     def to_unknowns(self, nodal: Floats) -> Floats:
         """The entries of a (node, direction) array that are not supported."""

@@ -23,7 +23,7 @@ class StrainStep:
 
 
 class ElementGroup(Protocol):
-    """Soil is one such group. A plate or an interface would be another.
+    """Soil is one such group, and plates and joints are others.
 
     All groups share the body's arrays of material and stress. One with fewer points or
     components than the soil uses the first of them, and leaves the rest at zero.

@@ -9,17 +9,21 @@ from fem.elements.body import Body
 from fem.elements.catalogue import element_of
 from fem.linear.interface import LinearSolver
 from fem.linear.solvers import DEFAULT_SOLVER, SOLVERS
+from fem.model.assembly import standing, structure_rows
 from fem.model.loads import Loading, loading, total_overburden
 from fem.model.pores import Pores
+from fem.model.seaming import seamed
+from fem.model.seams import SeamedMesh
 from fem.model.stage import Stage
 from fem.model.state import State
+from fem.model.structures import Structure
 from fem.model.supports import Fixities
 from fem.nonlinear.stiffness import Stiffness
 from fem.nonlinear.system import System
 from materials.laws.duncan_chang import follows_law
 from materials.laws.soil import COHESION, HELD, SKEMPTON, SLACK, TAN_PHI, TENSILE, Soil, secant_rows
 from mesh.ordering import dissection_order
-from mesh.simplex import Flags, Floats, Mesh
+from mesh.simplex import Flags, Floats, Ints, Mesh
 from mesh.water import head_weights
 
 _order_of = lru_cache(maxsize=2)(dissection_order)  # Frozen domains share their mesh.
@@ -35,11 +39,24 @@ class Domain:
         supports: Fixities,
         max_iterations: int = 400,
         solver: LinearSolver = SOLVERS[DEFAULT_SOLVER],
+        structures: tuple[Structure, ...] = (),
     ) -> None:
+        """With `structures`, its own mesh is the given one cut along them."""
+        if structures and not isinstance(mesh, SeamedMesh):
+            yields = np.array([not soil.is_elastic for soil in soils])
+            mesh = seamed(mesh, structures, supports, yields)
+        self.structures, self.wetted = structures, np.empty(0, dtype=bool)
         self.mesh, self.soils, self.supports = mesh, soils, supports
         self.element, self.max_iterations, self.solver = element_of(mesh), max_iterations, solver
         self.pores = Pores()  # what a frozen domain keeps of its state's water
         self.stiffness: Stiffness | None = None  # of the last set of zones
+        self._absent: tuple[int, ...] = ()  # and of structures
+
+    @cached_property
+    def fixed(self) -> Flags:
+        """The held displacements as (node, direction)."""
+        mesh = self.mesh
+        return mesh.fixed if isinstance(mesh, SeamedMesh) else self.supports.on_nodes(mesh)
 
     @cached_property
     def points(self) -> Floats:
@@ -63,20 +80,32 @@ class Domain:
     def at_points(self, of: Callable[[Soil, Floats], Floats]) -> Floats:
         """A function of a soil and of elevations, as (cell, point, ...)."""
         cells = [np.flatnonzero(self.mesh.zone == zone) for zone in range(len(self.soils))]
-        parts = [
-            of(soil, self.points[chosen, :, -1])
-            for soil, chosen in zip(self.soils, cells, strict=True)
-        ]
+        parts = []
+        for soil, chosen in zip(self.soils, cells, strict=True):
+            parts.append(of(soil, self.points[chosen, :, -1]))
+            if soil.wet is not None and self.wetted.size:
+                wet = self.wetted[chosen]
+                parts[-1][wet] = of(soil.wet, self.points[chosen, :, -1])[wet]
         return np.asarray(np.concatenate(parts)[np.argsort(np.concatenate(cells))])
 
-    def on(self, mesh: Mesh) -> "Domain":
-        return Domain(mesh, self.soils, self.supports, self.max_iterations, self.solver)
+    def on(self, mesh: Mesh, soils: tuple[Soil, ...] | None = None) -> "Domain":
+        """With no point wetted."""
+        soils, steps = soils or self.soils, self.max_iterations
+        return Domain(mesh, soils, self.supports, steps, self.solver, self.structures)
+
+    def soaked(self, wetted: Flags) -> "Domain":
+        """With the wet form of the soil at these points."""
+        if np.array_equal(wetted, self.wetted) or not (wetted.any() or self.wetted.any()):
+            return self
+        domain = self.on(self.mesh)
+        domain.wetted = wetted
+        return domain
 
     def frozen(self, state: State, pores: Pores) -> "Domain":
         """A linear domain with this state's unloading moduli and friction, and these pressures."""
         domain = self.on(self.mesh)
-        domain.pores = pores
-        rows, _ = secant_rows(self.parameters, self.laws, state.stress, state.stress, state.peak)
+        domain.pores, domain.wetted, now = pores, state.wetted, self.soaked(state.wetted)
+        rows, _ = secant_rows(now.parameters, now.laws, state.stress, state.stress, state.peak)
         domain.parameters = rows.copy()
         domain.laws = np.zeros_like(self.laws)
         return domain
@@ -94,20 +123,31 @@ class Domain:
 
         `pores` give the suction, if they are not the domain's own.
         """
-        active = self.active(stage)
-        if self.stiffness is None or not np.array_equal(active, self.stiffness.body.active):
-            body = Body(self.mesh, active, self.supports.on_nodes(self.mesh), _order_of(self.mesh))
-            self.stiffness = Stiffness(body, self.parameters[active], self.solver)
-        body, soil = self.stiffness.body, self.parameters[active]
+        active, soil = self.active(stage), self.parameters.copy()
         if (suction := self.suction(stage, pores or self.pores)).size:
             # It adds (ua − uw) tan φb to the strength only, and no effective stress.
             slopes = np.tan(np.radians([material.phi_b for material in self.soils]))
-            soil[..., COHESION] += (suction * slopes[self.mesh.zone, None])[active]
+            soil[..., COHESION] += suction * slopes[self.mesh.zone, None]
         if stage.pond is not None:
-            soil[..., SLACK] -= self.water_in_cracks(stage)[active]
+            soil[..., SLACK] -= self.water_in_cracks(stage)
         if held is not None:
-            soil[..., HELD] = held[active]
-        return System(body, soil, body.to_unknowns(force), self.stiffness, self.max_iterations)
+            soil[..., HELD] = held
+        others = structure_rows(self.mesh, self.soils, stage, soil)
+        known = self.stiffness is not None and np.array_equal(active, self.stiffness.body.active)
+        if self.stiffness is None or not known or self._absent != stage.absent:
+            body = Body(self.mesh, active, self.fixed, self._order, *standing(self.mesh, stage))
+            self.stiffness = Stiffness(body, body.gathered(soil, others), self.solver)
+            self._absent = stage.absent
+        body = self.stiffness.body
+        rows, load = body.gathered(soil, others), body.to_unknowns(force)
+        return System(body, rows, load, self.stiffness, self.max_iterations)
+
+    @property
+    def _order(self) -> Ints:
+        """The nodes at one place are eliminated together."""
+        if not isinstance(self.mesh, SeamedMesh):
+            return _order_of(self.mesh)
+        return np.argsort(np.argsort(_order_of(self.mesh.whole))[self.mesh.origin], kind="stable")
 
     def water_in_cracks(self, stage: Stage) -> Floats:
         """Open water enters a crack, and soil in total stress has no pore pressure that says so."""

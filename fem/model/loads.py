@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.elements.catalogue import element_of
+from fem.model.assembly import add_plate_weights, water_in_joints
 from fem.model.pores import Pores
+from fem.model.seams import outermost
 from fem.model.stage import Stage, SurfaceLoad
 from materials.laws.soil import Soil
 from mesh.interpolation import lagrange, mean_products
@@ -44,11 +46,16 @@ def loading(mesh: Mesh, soils: Sequence[Soil], stage: Stage, pores: Pores | None
         weighted = pressure * element.volumes(mesh.volumes)
         gradients = element.gradients(mesh.corners)
         np.add.at(force, mesh.cells, np.einsum("eg,egni->eni", weighted, gradients))
+        for cells, nodes, terms in water_in_joints(mesh, stage, np.asarray(pressure.any(axis=1))):
+            pushed = np.einsum("enic,ec->eni", terms, element.at_corners(pressure[cells]))
+            np.add.at(force, nodes, pushed)
 
+    add_plate_weights(mesh, stage, force)
     for faces, fluid in fluid_pressures(mesh, stage):
-        add_pressure(mesh, force, faces, fluid)
+        add_pressure(mesh, force, outermost(mesh, stage, faces), fluid)
     for load in stage.loads:
-        _add_surface_load(mesh, force, loaded_faces(mesh, active, load), load)
+        faces = outermost(mesh, stage, loaded_faces(mesh, active, load))
+        _add_surface_load(mesh, force, faces, load)
     return Loading(gamma, pressure, pressure - steady, force)
 
 
@@ -62,23 +69,32 @@ def gravity(mesh: Mesh, stage: Stage) -> Floats:
 def fluid_pressures(mesh: Mesh, stage: Stage) -> Iterator[tuple[Faces, Floats]]:
     """Faces on which water or slurry stands, with its pressure at their corners."""
     active = stage.cells(mesh)
-    outer = active[:, None] & (mesh.neighbours < 0)
-    bared = active[:, None] & ~outer & ~active[mesh.neighbours]
-    filled = bared & (stage.slurry is not None)
-    if stage.slurry_zones:
-        filled &= np.isin(mesh.zone[mesh.neighbours], stage.slurry_zones)
     if stage.pond is not None:
-        faces = mesh.faces(outer | (bared & ~filled))
+        bounding = active[:, None] & ((mesh.neighbours < 0) | ~active[mesh.neighbours])
+        faces = mesh.faces(bounding & ~_under_slurry(mesh, stage))
         yield faces, stage.pond.pressure(faces.corners)
-    if stage.slurry is not None:
-        faces = mesh.faces(filled)
-        yield faces, _in_trench(stage, stage.slurry, faces.corners)
+    yield from slurry_pressures(mesh, stage)
     if stage.seepage is not None:
         faces, seepage = mesh.boundary(active), stage.seepage
         for line, head in seepage.heads:  # a head above the ground is water standing on it
             wet = faces[along_line(faces, line, seepage.tolerance)]
             standing = WaterLine.level(head, seepage.gamma).pressure(wet.corners)
             yield wet, standing - seepage.pond.pressure(wet.corners)
+
+
+def slurry_pressures(mesh: Mesh, stage: Stage) -> Iterator[tuple[Faces, Floats]]:
+    """The same for the faces of an open trench alone."""
+    if stage.slurry is not None:
+        faces = mesh.faces(_under_slurry(mesh, stage))
+        yield faces, _in_trench(stage, stage.slurry, faces.corners)
+
+
+def _under_slurry(mesh: Mesh, stage: Stage) -> Flags:
+    active = stage.cells(mesh)
+    filled = active[:, None] & (mesh.neighbours >= 0) & ~active[mesh.neighbours]
+    if stage.slurry_zones:
+        filled &= np.isin(mesh.zone[mesh.neighbours], stage.slurry_zones)
+    return np.asarray(filled & (stage.slurry is not None))
 
 
 def _in_trench(stage: Stage, slurry: WaterLine, points: Floats) -> Floats:
@@ -107,6 +123,19 @@ def wetness(mesh: Mesh, stage: Stage, head: Floats) -> Floats:
         elif water is not None:
             wet[cells] = water.head(mesh.centres[cells]) > 0
     return np.where(stage.cells(mesh), wet, np.nan)
+
+
+def under_water(mesh: Mesh, stage: Stage, head: Floats) -> Flags:
+    """The integration points of soil that lie below its water line or the phreatic surface."""
+    element = element_of(mesh)
+    below = np.zeros((len(mesh.cells), len(element.points)), dtype=bool)
+    for zone, water in enumerate(stage.groundwater):
+        cells = mesh.zone == zone
+        if zone in stage.seeping and head.size:
+            below[cells] = _pressure_heads(mesh, cells, head, element.points) > 0
+        elif water is not None:
+            below[cells] = water.head(element.at_points(mesh.corners[cells])) > 0
+    return np.asarray(below & stage.cells(mesh)[:, None])
 
 
 def total_overburden(mesh: Mesh, stage: Stage, gamma: Floats, points: Floats) -> Floats:

@@ -39,6 +39,8 @@ class SeepageConditions:
     upstream: int = 0  # which of the levels is the reservoir's
     asked: Levels | None = None  # the model's own levels, if one has flooded the other's ground
     from_dry: bool = False  # transient flow into soil that had no water table
+    rain: float = 0.0  # m/s, on bare ground
+    fluxes: tuple[tuple[Floats, float], ...] = ()  # lines of the outline, each with m/s inwards
 
     @property
     def starts(self) -> tuple[float, float]:
@@ -93,6 +95,7 @@ class Stage:
     rim: tuple[float, float] | None = None  # (x, elevation): a pond above this floods the slurry
     keeps_flow: bool = False  # whether the heads stay the parent's, as behind a filter cake
     loads: tuple[SurfaceLoad, ...] = ()
+    absent: tuple[int, ...] = ()  # the plates and interfaces that are switched off
     kh: float = 0.0  # fractions of the soil's weight, towards +x and upwards
     kv: float = 0.0
     amplification: Amplification | None = None

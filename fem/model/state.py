@@ -1,13 +1,13 @@
 """The state that one phase hands on to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.elements.catalogue import element_of
 from fem.model.pores import Pores
-from mesh.simplex import Floats, Mesh
+from mesh.simplex import Flags, Floats, Mesh
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,10 @@ class State:
     load: float = 0.0  # energy norm of the last load that moved the soil
     travel: float = 0.0  # and of the plastic flow that it caused
     error: float = 0.0  # estimated, in the strain of the last load, where stiffness changes
+    # (element, point, component) of plates and joints, in the order of `courses`; or empty.
+    structure: Floats = field(default_factory=lambda: np.empty(0))
+    # (cell, point): where soil with a wet form has been under water; or empty.
+    wetted: Flags = field(default_factory=lambda: np.empty(0, dtype=bool))
 
     @property
     def pores(self) -> Pores:

@@ -16,8 +16,10 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from fem.elements.body import Body, Response
+from fem.model.assembly import water_in_joints
 from fem.model.domain import Domain
 from fem.model.loads import holding_cells
+from fem.model.seams import water_nodes
 from fem.model.stage import DAY, Stage
 from fem.nonlinear.system import System
 from fem.phases.drains import DRAINED_AT_ONCE, drain_nodes, drained_skin
@@ -38,8 +40,11 @@ class PoreWater:
         mesh, dim, soils = domain.mesh, domain.mesh.dim, [soil.water for soil in domain.soils]
         holding = holding_cells(mesh, domain.soils, stage)
         self._holding = holding
-        self._mesh, self._mean, self._in_body = mesh, domain.element.mean, holding[body.active]
-        self._nodes, corners = np.unique(mesh.corner_nodes[holding], return_inverse=True)
+        self._mesh, self._mean, self._water = mesh, domain.element.mean, water_nodes(mesh, stage)
+        self._in_body = np.flatnonzero(holding[body.active])
+        self._nodes, corners = np.unique(
+            self._water[mesh.corner_nodes[holding]], return_inverse=True
+        )
         self._corners, self._volumes = corners.reshape(holding.sum(), -1), mesh.volumes[holding]
         self._softness = np.array([1 / soil.B - 1 for soil in soils])[mesh.zone[holding]]
         self._rise, self.seconds = rise[holding], stage.days * DAY
@@ -49,12 +54,15 @@ class PoreWater:
         terms = np.einsum(
             "egni,gc,eg->enic", solid.gradients[chosen], solid.element.points, solid.volumes[chosen]
         )
-        rows, columns = np.broadcast_arrays(
-            body.equation[solid.nodes[chosen]][..., None], self._corners[:, None, None]
-        )
-        shape = (body.size + 1, len(self._nodes))
-        places = rows.ravel(), columns.ravel()
-        self.push = sparse.csr_array((terms.ravel(), places), shape=shape)[:-1]
+        pushes = [(np.flatnonzero(holding), solid.nodes[chosen], terms)]
+        self.push = sparse.csr_array((body.size, len(self._nodes)))
+        for cells, nodes, terms in (*pushes, *water_in_joints(mesh, stage, holding)):
+            corners = self._corners[holding.cumsum()[cells] - 1]
+            rows, columns = np.broadcast_arrays(
+                body.equation[nodes][..., None], corners[:, None, None]
+            )
+            entries = terms.ravel(), (rows.ravel(), columns.ravel())
+            self.push += sparse.csr_array(entries, (body.size + 1, len(self._nodes)))[:-1]
 
         self.free = np.ones(len(self._nodes), dtype=bool)
         self._flows = stage.drainage == "consolidation"
@@ -91,7 +99,7 @@ class PoreWater:
         """On the nodes of the mesh."""
         values = np.zeros(len(self._mesh.nodes))
         values[self._nodes] = self.pressure
-        return self._mesh.from_corners(values)
+        return self._mesh.from_corners(values[self._water])
 
     def undrained_share(self, rows: Floats) -> Floats:
         """By cell of the mesh, what the phase would leave of a uniform excess pressure."""

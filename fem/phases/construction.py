@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fem.model.assembly import prestressed
 from fem.model.domain import Domain
 from fem.model.loads import holding_cells, total_overburden, wetness
 from fem.model.pores import Pores
@@ -31,7 +32,7 @@ def at_rest(domain: Domain, stage: Stage, head: Floats | None = None) -> State:
     vertical = (total - loads.pore_pressure) * domain.active(stage)[:, None]
     state.stress[..., :3] = (domain.at_points(Soil.at_rest) * vertical)[..., None]
     state.stress[..., mesh.dim - 1] = vertical
-    return state
+    return replace(state, structure=prestressed(mesh, state.stress))
 
 
 def construct(

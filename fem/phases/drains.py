@@ -4,6 +4,7 @@ import numpy as np
 
 from fem.model.domain import Domain
 from fem.model.loads import holding_cells
+from fem.model.seams import water_nodes
 from fem.model.stage import DAY, Stage
 from fem.seepage.boundaries import Outlets
 from materials.laws.soil import LAME, SHEAR
@@ -22,13 +23,13 @@ def drain_nodes(domain: Domain, stage: Stage) -> Flags:
     mesh, soils, active = domain.mesh, [soil.water for soil in domain.soils], domain.active(stage)
     holding = holding_cells(mesh, domain.soils, stage)
     k = np.array([np.inf if soil.free_draining else soil.k or 0.0 for soil in soils])[mesh.zone]
-    outlet, cells = np.full(len(mesh.nodes), -1.0), mesh.cells[holding]
-    np.maximum.at(outlet, mesh.cells[active & ~holding], k[active & ~holding, None])
-    outlets = Outlets.of(mesh, active, domain.supports, stage.seepage)
+    water, outlets = water_nodes(mesh, stage), Outlets.of(mesh, stage, domain.supports)
+    outlet, cells = np.full(len(mesh.nodes), -1.0), water[mesh.cells[holding]]
+    np.maximum.at(outlet, water[mesh.cells[active & ~holding]], k[active & ~holding, None])
     drains = np.zeros(len(mesh.nodes), dtype=bool)
-    drains[outlets.faces.nodes[outlets.open]] = True
+    drains[water[outlets.faces.nodes[outlets.open]]] = True
     drains[cells[outlet[cells] >= k[holding, None]]] = True
-    return drains
+    return drains[water]
 
 
 def drained_skin(domain: Domain, stage: Stage) -> Floats:

@@ -148,7 +148,7 @@ class Incremental:
         return secant_rows(self.system.soil, self.laws, self.stress, stress, self.peak)
 
     def _work(self, rows: Floats, change: Floats) -> Floats:
-        return np.asarray(elastic_work(rows, change) * self.system.body.solid.volumes)
+        return np.asarray(elastic_work(rows, change) * self.system.body.volumes)
 
     def _drift(self, step: Increment, last: Floats) -> float:
         """How wrong the moduli of the step before would have got this one's strain."""

@@ -38,7 +38,7 @@ def carry_load(system: System, parent: State, flow: Flow, least: float = 0.0) ->
     The tolerance takes the load as no smaller than `least`.
     """
     body = system.body
-    stress, still = parent.stress[body.active], np.zeros(body.size)
+    stress, still = body.gathered(parent.stress, parent.structure), np.zeros(body.size)
     response = system.respond(stress, still, math.log(parent.msf), flow)
     imbalance = system.force - response.force
     if np.linalg.norm(imbalance) <= 1e-9 * np.linalg.norm(system.force):
@@ -59,7 +59,7 @@ def restore_strength(system: System, state: State, report: Callable[[float], Non
     """Bring the strength back under displacement control: the soil stands or shows a mechanism."""
     if state.msf == 1:
         return Loaded("converged", state, system.iterations)
-    start = Start.of(state, system.body.active)
+    start = Start.of(state, system.body)
     path = reduce_strength(system, start, Flow.DIRECT, 1.0, report)
     if path.status == "not-converged":  # what falls under associated flow falls under any
         bound = reduce_strength(system, start, Flow.ASSOCIATED, 1.0, report)
@@ -80,7 +80,11 @@ def strength_increases(msf: float, flow: Flow) -> Iterator[tuple[float, Flow]]:
 def advanced(state: State, body: Body, response: Response, moved: Floats) -> State:
     """The state after the body has moved and its soil has responded."""
     fresh = State.unstressed(body.mesh)
-    fresh.stress[body.active], fresh.yielding[body.active] = response.stress, response.yielding
+    fresh.stress[body.active] = response.stress[body.in_soil]
+    fresh.yielding[body.active] = response.yielding[body.in_soil]
+    structure = np.zeros((len(body.kept), *fresh.stress.shape[1:]))
+    structure[body.kept] = response.stress[body.in_soil.stop :]
+    state = replace(state, structure=structure)
     displacement = (state.displacement + body.to_nodes(moved)) * body.free
     peak = state.peak * body.active[:, None]
     return replace(

@@ -11,9 +11,9 @@ from fem.model.state import State
 from fem.phases.construction import at_rest, construct
 from fem.phases.creep import creep
 from fem.phases.loading import Loaded
+from fem.phases.stepped import resisting
+from fem.phases.wetting import collapse, wetted
 from fem.seepage.solver import FlowField, solve_seepage
-from materials.laws.reduction import Flow
-from materials.laws.soil import COHESION, TENSILE
 from mesh.simplex import Floats
 
 PARTS = 4  # of a phase with transient flow; within each, loads and pressures change linearly
@@ -31,6 +31,7 @@ def run_phase(
     domain: Domain, start: State, stage: Stage, kind: str, report: Callable[[float], None]
 ) -> PhaseOutcome:
     """`kind` is "k0" for stresses at rest, "seepage" for flow alone, and else a loading."""
+    domain = domain.soaked(start.wetted)
     transient = stage.seepage is not None and stage.seepage.before is not None
     parts = PARTS if transient and stage.least_steps >= PARTS else 1
     state, iterations, error, flow = start, 0, 0.0, None
@@ -46,6 +47,13 @@ def run_phase(
             head, iterations = flow.head, iterations + flow.iterations
         if kind == "k0":
             state = at_rest(domain, part, head)
+        if kind != "seepage":
+            soaked: State | None = wetted(domain, state, part, head)
+            if soaked is not None and kind != "k0":
+                soaked = collapse(domain, state, soaked, part)
+            if soaked is None:
+                return PhaseOutcome(Loaded("not-converged", None, iterations), flow)
+            state, domain = soaked, domain.soaked(soaked.wetted)
         if kind == "seepage":
             built = Loaded("converged", replace(state, head=head), 0)
         else:
@@ -75,10 +83,7 @@ def _ramped(domain: Domain, start: State, stage: Stage) -> Floats:
     """The force of a phase's loads and new soil on the unknowns: all it adds but its water."""
     first = stage.part(0.0, 0.0)
     system = domain.system(first, domain.loading(first, start.pores).force)
-    stress, still = start.stress[system.body.active], np.zeros(system.body.size)
-    # With no limit on strength, the parent's stresses are taken as they are.
-    system.soil[..., COHESION] = system.soil[..., TENSILE] = np.inf
-    return system.force - system.respond(stress, still, 0.0, Flow.DIRECT).force
+    return system.force - resisting(system, start)
 
 
 def _finished_after_failure(

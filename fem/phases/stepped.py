@@ -28,7 +28,7 @@ from fem.phases.loading import (
 )
 from fem.phases.undrained import centre, confining, undrained_domain, with_pressure_on_nodes
 from materials.laws.reduction import Flow
-from materials.laws.soil import secant_rows
+from materials.laws.soil import COHESION, TENSILE, secant_rows
 from mesh.simplex import Floats
 
 # Pressure that is uneven drains sooner than a uniform one, as it also flows sideways.
@@ -62,10 +62,18 @@ def lagging_pores(domain: Domain, stage: Stage, parent: State, head: Floats, wet
 def _undrained_share(domain: Domain, stage: Stage, state: State) -> Floats:
     """By cell, what the stage's time would leave of a uniform excess pressure."""
     system = domain.system(stage, np.zeros(domain.mesh.nodes.shape))
-    active = system.body.active
     water = PoreWater(domain, stage, system.body, np.empty(0), np.zeros_like(state.steady))
-    stress, laws, peak = state.stress[active], domain.laws[active], state.peak[active]
+    stress, laws, peak = map(system.body.gathered, (state.stress, domain.laws, state.peak))
     return water.undrained_share(secant_rows(system.soil, laws, stress, stress, peak)[0])
+
+
+def resisting(system: System, state: State) -> Floats:
+    """The force on the unknowns that a state's stresses balance, however strong the soil now is."""
+    body, rows = system.body, system.soil.copy()
+    # The structures keep their strength, or an open joint would pull itself shut.
+    rows[body.in_soil, :, [COHESION, TENSILE]] = np.inf
+    stress = body.gathered(state.stress, state.structure)
+    return body.respond(rows, stress, np.zeros(body.size), state.msf, Flow.DIRECT).force
 
 
 @dataclass
@@ -166,8 +174,8 @@ class SteppedPhase:
     def in_increments(self) -> State | None:
         """As `carry_load`. Afterwards the system has the last moduli, and the excess's force."""
         system, parent, body = self.system, self.parent, self.system.body
-        still, laws = np.zeros(body.size), self.domain.laws[body.active]
-        stress, peak = parent.stress[body.active], parent.peak[body.active]
+        still, laws = np.zeros(body.size), body.gathered(self.domain.laws)
+        stress, peak = body.gathered(parent.stress, parent.structure), body.gathered(parent.peak)
         rows, peak = secant_rows(system.soil, laws, stress, stress, peak)
         response, watched = body.respond(rows, stress, still, parent.msf, Flow.DIRECT), math.inf
         for msf, rule in strength_increases(parent.msf, Flow.DIRECT):
@@ -198,7 +206,7 @@ class SteppedPhase:
                 continue
             system.stiffness.follow(system.soil, now=msf < 1)  # Restoring strength needs it true.
             peaks = np.zeros_like(parent.peak)
-            peaks[body.active] = soil.peak
+            peaks[body.active] = soil.peak[body.in_soil]
             loaded = replace(
                 self.target, peak=peaks, msf=msf, load=load, travel=0.0, error=soil.error
             )

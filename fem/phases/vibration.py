@@ -10,6 +10,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from fem.elements.body import Body
 from fem.model.domain import Domain
 from fem.model.loads import face_load_weights
+from fem.model.seams import SeamedMesh
 from fem.model.stage import Stage
 from fem.nonlinear.stiffness import Stiffness
 from materials.laws.soil import LAME, SHEAR
@@ -45,6 +46,10 @@ def natural_modes(
 
     With `shear`, each level moves along x as a whole, as in a shear beam.
     """
+    origin = np.arange(len(domain.mesh.nodes))
+    if isinstance(domain.mesh, SeamedMesh):  # Small shaking opens no joint, and plates are light.
+        mesh, origin = domain.mesh.whole, domain.mesh.origin
+        domain = Domain(mesh, domain.soils, domain.supports, solver=domain.solver)
     mesh, active = domain.mesh, domain.active(stage)
     held = _held(domain)
     held[:, 1:] |= shear
@@ -73,7 +78,7 @@ def natural_modes(
     driven, inertia = shaking @ vectors, (vectors * (mass @ vectors)).sum(axis=0)
     return Modes(
         2 * np.pi / np.sqrt(squares),
-        np.array([body.to_nodes(vector) for vector in (vectors * driven / inertia).T]),
+        np.array([body.to_nodes(vector)[origin] for vector in (vectors * driven / inertia).T]),
         driven**2 / inertia / (cell_mass.sum() + water_mass),
         float(cell_mass.sum()),
         water_mass,

@@ -87,9 +87,10 @@ class FlowRules:
         """About what Davis's rule would give: each soil's value, by its work in this mechanism."""
         if associated.msf is None or associated.move is None:
             return None
-        body, soil = self.system.body, self.system.soil
+        body = self.system.body
+        soil, stress = self.system.soil[body.in_soil], associated.response.stress[body.in_soil]
         strain = shear_strain(body.mesh, body.to_nodes(associated.move[0]))[body.active]
-        work = strain * deviator(associated.response.stress) * body.mesh.volumes[body.active, None]
+        work = strain * deviator(stress) * body.mesh.volumes[body.active, None]
         tan_phi = np.where(soil[..., SKEMPTON] == 1, 0.0, soil[..., TAN_PHI])
         sin_psi = np.where(soil[..., SKEMPTON] > 0, 0.0, soil[..., SIN_PSI])
         angles = np.degrees([np.arctan(tan_phi).ravel(), np.arcsin(sin_psi).ravel()]).round(1)

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fem.elements.strains import shear_strain
 from fem.model.domain import Domain
+from fem.model.seams import SeamedMesh
 from materials.laws.stress import deviator
 from mesh.contour import contour, longest_line
 from mesh.outline import outline_of
@@ -40,7 +41,9 @@ def find_mechanism(
     domain: Domain, active: Flags, move: Floats, stress: Floats, held: Flags
 ) -> Mechanism:
     """Read the mechanism from the last step's nodal movement."""
-    mesh = domain.mesh
+    mesh, origin = domain.mesh, np.arange(len(move))
+    if isinstance(cut := domain.mesh, SeamedMesh):
+        mesh, move, origin = cut.whole, cut.slowest(move), cut.origin
     volumes = domain.element.volumes(mesh.volumes * active)
     shearing = shear_strain(mesh, move) * volumes
     at_points = domain.element.values @ move[mesh.cells]
@@ -64,13 +67,13 @@ def find_mechanism(
     work = shearing * deviator(stress) * cells[:, None]
     by_zone = np.bincount(mesh.zone, shearing.sum(axis=1) * cells, len(domain.soils))
     return Mechanism(
-        sliding=sliding,
+        sliding=sliding[origin],
         surface=surface,
         depth=float(depths.max()),
         deepest=centres[depths.argmax()],
         volume=float(inside.sum()),
         direction=mean / (np.linalg.norm(mean) or 1.0),
-        touches=_touched(domain, sliding, cells),
+        touches=_touched(domain, sliding[origin], cells),
         zones=by_zone / by_zone.sum(),
         held_share=float(work[held].sum() / (work.sum() or 1.0)),
         shearing=shearing * cells[:, None] / by_zone.sum(),
@@ -93,7 +96,7 @@ def _touched(domain: Domain, sliding: Flags, cells: Flags) -> tuple[str, ...]:
     faces, held = domain.supports.on_faces(mesh)
     # A fixed face cannot move, so it is touched when its cell slides.
     reached = np.where(held.all(axis=1), cells[faces.cell], sliding[faces.nodes].any(axis=1))
-    reached &= held.any(axis=1)
+    reached &= held.any(axis=1) & np.all(np.any(domain.fixed[faces.nodes], axis=2), axis=1)
     if mesh.dim == 3 and domain.supports.mirrored:
         reached &= faces.centres[:, 1] > mesh.nodes[:, 1].min() + 1e-6
     return tuple(name for name, on in outline_of(mesh).parts.items() if reached[on].any())

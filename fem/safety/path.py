@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from fem.elements.body import Response
+from fem.elements.body import Body, Response
 from fem.model.state import State
 from fem.nonlinear.system import Step, System
 from fem.safety.stepper import LEAST_SENSITIVITY, Stepper
 from materials.laws.reduction import Flow
-from mesh.simplex import Flags, Floats
+from mesh.simplex import Floats
 
 Status = Literal["collapse", "no-failure", "not-converged"]
 
@@ -31,8 +31,10 @@ class Start:
     travel: float = 0.0  # and of the plastic flow that it caused
 
     @classmethod
-    def of(cls, state: State, active: Flags) -> "Start":
-        return cls(state.stress[active], state.msf, state.load, state.travel)
+    def of(cls, state: State, body: Body) -> "Start":
+        return cls(
+            body.gathered(state.stress, state.structure), state.msf, state.load, state.travel
+        )
 
 
 @dataclass

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.model.stage import SeepageConditions
+from fem.model.seams import watertight
+from fem.model.stage import Stage
 from fem.model.supports import Fixities
 from mesh.lines import along_line
 from mesh.outline import outline_of
-from mesh.simplex import Faces, Flags, Floats, Mesh
+from mesh.simplex import Faces, Flags, Floats, Ints, Mesh
 
 
 @dataclass(frozen=True)
@@ -19,13 +20,13 @@ class Outlets:
     open: Flags
     level: Floats  # of the water against each face; −∞ for none
     prescribed: Flags  # the level is a head that holds even above it
+    lined: Flags  # by a watertight plate
+    flux: Floats  # m/s into the soil, of rain or as given
 
     @classmethod
-    def of(
-        cls, mesh: Mesh, active: Flags, supports: Fixities, seepage: SeepageConditions | None
-    ) -> "Outlets":
+    def of(cls, mesh: Mesh, stage: Stage, supports: Fixities) -> "Outlets":
         """Bare ground is open. The base and the sides are sealed, unless water stands there."""
-        outer = mesh.neighbours < 0
+        outer, active, seepage = mesh.neighbours < 0, stage.cells(mesh), stage.seepage
         bounding = active[:, None] & (outer | ~active[mesh.neighbours])
         faces, sides = mesh.faces(bounding), {}
         for name, on in outline_of(mesh).parts.items():
@@ -34,10 +35,11 @@ class Outlets:
             sides[name] = table[bounding]
         is_open, level = np.ones(len(faces), dtype=bool), np.full(len(faces), -np.inf)
         prescribed = np.zeros(len(faces), dtype=bool)
+        lined, flux = watertight(mesh, stage, faces), np.zeros(len(faces))
         for name, on in sides.items():
             is_open[on] = supports.is_open(name)
         if seepage is None:
-            return cls(faces, is_open, level, prescribed)
+            return cls(faces, is_open & ~lined, level, prescribed, lined, flux)
         end, start = seepage.reach
         reached = faces.centres[:, 0] < end, faces.centres[:, 0] >= start
         for name, on, height in zip(("left", "right"), reached, seepage.levels, strict=True):
@@ -55,13 +57,35 @@ class Outlets:
         for line, head in seepage.heads:
             on = along_line(faces, line, seepage.tolerance)
             is_open[on], level[on], prescribed[on] = True, head, True
-        return cls(faces, is_open, level, prescribed)
+        if seepage.rain:
+            # It falls on each square metre of plan. What cannot soak in runs off, as from an exit.
+            upward = faces.area_vectors[:, -1] / np.linalg.norm(faces.area_vectors, axis=1)
+            bare = ~np.any(list(sides.values()), axis=0) & (
+                faces.corners[..., -1].max(axis=1) > level
+            )
+            flux = seepage.rain * np.maximum(upward, 0.0) * (bare & ~prescribed)
+            is_open |= flux > 0
+        for line, rate in seepage.fluxes:
+            flux[along_line(faces, line, seepage.tolerance)] += rate
+        return cls(faces, is_open & ~lined, level, prescribed, lined, flux * ~lined)
 
-    def at_nodes(self, mesh: Mesh) -> tuple[Floats, Flags]:
-        """The head that each node is held at, or NaN; and the nodes of possible seepage faces."""
-        nodes, held = self.faces.nodes[self.open], np.full(len(mesh.nodes), -np.inf)
+    def at_nodes(self, mesh: Mesh, water: Ints) -> tuple[Floats, Flags]:
+        """The head that each node is held at, or NaN; and the nodes of possible seepage faces.
+
+        `water` gives the node that carries each node's water.
+        """
+        nodes, held = water[self.faces.nodes[self.open]], np.full(len(mesh.nodes), -np.inf)
         level = np.broadcast_to(self.level[self.open, None], nodes.shape)
         wet = (mesh.nodes[nodes, -1] <= level + 1e-9) | self.prescribed[self.open, None]
         np.maximum.at(held, nodes[wet], level[wet])
         exits = np.isin(np.arange(len(held)), nodes) & np.isinf(held)
+        # Or the reservoir would enter behind a lining at its last node.
+        held[water[self.faces.nodes[self.lined]]] = -np.inf
         return np.where(np.isinf(held), np.nan, held), exits
+
+    def sources(self, mesh: Mesh, water: Ints) -> Floats:
+        """The water that rain and given fluxes bring to each node of the network, in m³/s."""
+        flows = self.flux * np.linalg.norm(self.faces.area_vectors, axis=1)
+        shares = np.array([1, 1, 2]) / 4 if mesh.dim == 2 else np.ones(3) / 3
+        nodes = water[self.faces.nodes[:, :3]]
+        return np.asarray(np.bincount(nodes.ravel(), np.outer(flows, shares).ravel(), len(water)))

@@ -42,6 +42,7 @@ class Network:
         self.nodes, self.parts = np.unique(parts, return_inverse=True)
         self.parts = self.parts.reshape(parts.shape)
         self.elevation, self.size = mesh.nodes[self.nodes, -1], len(self.nodes)
+        self.source = np.zeros(self.size)  # m³/s of rain and given flux, at each node
         self.gradients = linear_gradients(mesh.nodes[parts])
         volumes = (
             np.repeat(mesh.volumes[active], len(parts) // active.sum()) * active.sum() / len(parts)
@@ -130,13 +131,13 @@ class Network:
             flooded = exits & (head > z)
             head = np.where(flooded, z, head)
             inflow, matrix, noise = self._equations(head, flows, past)
+            inflow -= self.source
             seeping = flooded | (exits & (head == z) & (inflow <= noise))
             free = ~(fixed | seeping)
-            balanced = (
-                np.abs(inflow[free]).sum() <= 1e-4 * np.abs(inflow[~free]).sum() + noise.sum()
-            )
+            entering = np.where(free, 0.0, inflow) + self.source
+            balanced = np.abs(inflow[free]).sum() <= 1e-4 * np.abs(entering).sum() + noise.sum()
             if balanced and moved < 1e-5 * height and not flooded.any():
-                return Balance(head, np.where(free, 0.0, inflow), seeping)
+                return Balance(head, entering, seeping)
             # Columns are scaled: each is its own node's slopes, and so dominated by its diagonal.
             matrix, change = matrix[free][:, free], np.zeros(self.size)
             scale = 1 / np.abs(matrix).sum(axis=0)

@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.model.domain import Domain
+from fem.model.seams import water_nodes
 from fem.model.stage import DAY, SeepageConditions, Stage
 from fem.seepage.boundaries import Outlets
 from fem.seepage.network import Balance, Network
 from materials.laws.retention import Hydraulic
 from mesh.contour import contour
-from mesh.simplex import Flags, Floats
+from mesh.simplex import Flags, Floats, Ints, Mesh
 
 TIME_STEPS = 8  # at least, in each part of a phase
 
@@ -38,10 +39,16 @@ def solve_seepage(domain: Domain, stage: Stage, start: Floats) -> FlowField | No
     """The flow at the end of a stage, from any heads `start`. None if not found."""
     assert stage.seepage is not None
     mesh, active, seepage = domain.mesh, domain.active(stage), stage.seepage
-    network = Network(mesh, active, _soils(domain, active, seepage))
+    joined = water_nodes(mesh, stage)
+    porous = (
+        Mesh(mesh.nodes, joined[mesh.cells], mesh.zone, mesh.order) if domain.structures else mesh
+    )
+    network = Network(porous, active, _soils(domain, active, seepage))
 
     def boundaries(share: float) -> tuple[Floats, Flags]:
-        held, exits = Outlets.of(mesh, active, domain.supports, seepage.at(share)).at_nodes(mesh)
+        outlets = Outlets.of(mesh, replace(stage, seepage=seepage.at(share)), domain.supports)
+        held, exits = outlets.at_nodes(mesh, joined)
+        network.source = outlets.sources(mesh, joined)[network.nodes]
         return held[network.nodes], exits[network.nodes]
 
     head = start[network.nodes] if start.size else None
@@ -60,7 +67,7 @@ def solve_seepage(domain: Domain, stage: Stage, start: Floats) -> FlowField | No
                 continue
             head, done, size = balance.head, done + size, min(2 * size, longest)
             stored = float((network.water(head) - water).sum() / seconds)
-    return None if balance is None else _described(domain, active, network, balance, stored)
+    return None if balance is None else _described(domain, joined, network, balance, stored)
 
 
 def _steady(
@@ -73,7 +80,9 @@ def _steady(
     z, levels = network.elevation, held[~np.isnan(held)]
     level = float(levels.max()) if levels.size else float(z.min()) if table is None else table
     still = not (levels < level).any() and not (z[exits] < level).any()
-    if still or not levels.size:
+    if network.source.any():
+        level = level if levels.size else float(z.max())
+    elif still or not levels.size:
         return Balance(np.full(network.size, level), np.zeros(network.size), np.zeros_like(exits))
     if head is not None and (found := network.solve(head, held, exits, np.inf)):
         return found
@@ -109,7 +118,7 @@ def _soils(domain: Domain, active: Flags, seepage: SeepageConditions) -> list[Hy
 
 def _described(
     domain: Domain,
-    active: Flags,
+    joined: Ints,
     network: Network,
     balance: Balance,
     stored: float,
@@ -118,7 +127,7 @@ def _described(
     points, pressure = mesh.nodes[network.nodes], balance.head - network.elevation
     head = np.full(len(mesh.nodes), np.nan)
     head[network.nodes] = balance.head
-    if not active.all():
+    if np.isnan(head := head[joined]).any():
         from scipy.spatial import cKDTree
 
         # Soil that is yet to be placed will begin with the water of the ground nearest to it.

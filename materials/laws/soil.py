@@ -14,7 +14,7 @@ from materials.laws.retention import Hydraulic
 # Columns of a stress point's parameter row.
 LAME, SHEAR, COHESION, TAN_PHI, SIN_PSI, TENSILE, HELD = range(7)
 # Where soil holds water: the share of a change of stress that the water takes, the effective stress
-# that is locked in, and the pore pressure that opens no crack. See fem/undrained.py.
+# that is locked in, and the pore pressure that opens no crack. See fem/phases/undrained.py.
 SKEMPTON, CONFINING, SLACK = range(7, 10)
 COLUMNS = 10
 
@@ -46,6 +46,7 @@ class Soil:
     vs: float | None = None  # shear-wave velocity, m/s
     G0: float | None = None  # small-strain shear modulus
     water: Hydraulic = field(default_factory=Hydraulic)
+    wet: "Soil | None" = None  # what it becomes once it has been under water
     # Any of E, nu, c and phi as (rising elevations, values); the field itself is then their mean.
     profiles: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
 

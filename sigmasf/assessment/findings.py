@@ -12,7 +12,7 @@ from materials.laws.reduction import DAVIS_FLOOR, Flow
 from sigmasf.assessment.error import Uncertainty
 from sigmasf.assessment.excess import excess_warnings
 from sigmasf.assessment.reduction import Reduction
-from sigmasf.assessment.slide import sinking_load, skin_slide, slip_depth
+from sigmasf.assessment.slide import entering_water, sinking_load, skin_slide, slip_depth
 from sigmasf.language import speaking
 from sigmasf.language.messages import Message, Notice, message, notice, word
 from sigmasf.planning.input_warnings import holds_back
@@ -76,10 +76,13 @@ def safety_record(head: PhaseHead, run: Reduction, mechanism: Mechanism | None) 
         record.warnings += _mesh_warnings(run, record)
     elif status == "no-failure" and not record.mesh_settled and run.floor.msf is None:
         record.warnings.append(notice("mesh-unchecked.stood"))
+    if run.excess == "none" and (place := entering_water(run.domain, run.phase.stage)) is not None:
+        record.warnings.append(notice("water-enters", place=place.tolist()))
     if left_out:
         record.warnings.append(notice("unreduced", parts=left_out))
     if mechanism is not None and record.mechanism is not None:
-        under = sinking_load(site.plant, mesh, mechanism) if record.slip_depth is None else None
+        plant = [load for load in site.plant if load in run.phase.stage.loads]
+        under = sinking_load(plant, mesh, mechanism) if record.slip_depth is None else None
         if under is not None:
             record.warnings.append(notice("load-sinks", place=under.tolist()))
         record.warnings += _mechanism_warnings(run, record.mechanism, bool(left_out))
@@ -242,5 +245,7 @@ def _mechanism_warnings(run: Reduction, slide: MechanismRecord, left_out: bool) 
     face, kh = run.phase.safety.face, run.phase.stage.kh
     if face is None and kh * slide.direction[0] < 0:  # With a face, the model has said so.
         yield holds_back(kh, slide.towards)
+    if run.phase.safety.wall and slide.unreduced_share > 0.5:
+        yield notice("other-face.wall", wall=word(run.phase.safety.wall))
     if face and face != slide.towards:
         yield notice("other-face", towards=word(slide.towards), face=word(face))

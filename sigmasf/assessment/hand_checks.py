@@ -13,7 +13,7 @@ from lem import dam_formulas as formulas
 from materials.laws.soil import LAME, SHEAR, Soil, bulk_modulus, secant_rows
 from mesh.shapes.dam import span_at
 from mesh.simplex import Floats
-from sigmasf.model.dam_zones import CORE, CUTOFF, FOUNDATION
+from sigmasf.model.dam_zones import CORE, GROUND
 from sigmasf.model.schema import Dam
 from sigmasf.planning.setup import Setup
 from sigmasf.results.history import History
@@ -68,7 +68,7 @@ class _Checks:
 
     @property
     def body(self) -> Any:
-        return self.shape(*{z.name or "" for z in self.setup.model.zones} - {FOUNDATION, CUTOFF})
+        return self.shape(*{z.name or "" for z in self.setup.model.zones} - set(GROUND))
 
     def soil(self, material: str) -> Soil:
         return self.setup.site.soils[material]

@@ -7,17 +7,20 @@ import numpy as np
 import shapely
 
 from fem.model.domain import Domain
+from fem.model.loads import pore_pressures, slurry_pressures
 from fem.model.stage import Stage, SurfaceLoad
 from fem.safety.mechanism import Mechanism
 from lem.infinite_slope import infinite_slope
-from materials.laws.soil import COHESION, TAN_PHI
+from materials.laws.soil import COHESION, TAN_PHI, TENSILE
 from mesh.locate import locate
 from mesh.overburden import overburden
 from mesh.shapes.trench import TrenchShape
 from mesh.simplex import Floats, Mesh
+from mesh.splitting import places_in
 from sigmasf.results.records.safety import SkinSlide
 
 SKIN = 0.1  # of the slope's height
+NOISE = 0.05  # kPa
 COHESIONLESS = 0.05  # share of the strength on the slip surface that c gives
 
 
@@ -30,6 +33,23 @@ def slip_depth(trench: TrenchShape, mesh: Mesh, mechanism: Mechanism) -> float |
     inwards = points[:, 0] * mechanism.direction[0] < 0
     on_wall = within & inwards & (np.abs(points[:, 0]) >= trench.panel[0] - 1e-6)
     return float(-points[on_wall, -1].min()) if on_wall.any() else None
+
+
+def entering_water(domain: Domain, stage: Stage) -> Floats | None:
+    """Where the pore pressure exceeds the slurry's by more than the soil's tensile strength."""
+    if stage.slurry is None or stage.drainage != "drained":
+        return None
+    mesh, rows = domain.mesh, domain.parameters.max(axis=1)
+    inside, _ = pore_pressures(mesh, domain.soils, stage, domain.pores, np.eye(mesh.dim + 1))
+    tensile = np.minimum(rows[:, TENSILE], rows[:, COHESION] / np.maximum(rows[:, TAN_PHI], 1e-9))
+    for faces, slurry in slurry_pressures(mesh, stage):
+        own = np.take_along_axis(
+            inside[faces.cell], places_in(mesh, faces.cell, faces.nodes[:, : mesh.dim]), 1
+        )
+        pull = own - slurry - tensile[faces.cell, None]
+        if pull.max(initial=0.0) > NOISE:
+            return np.asarray(faces.corners.reshape(-1, mesh.dim)[pull.argmax(), [0, -1]])
+    return None
 
 
 def sinking_load(loads: Sequence[SurfaceLoad], mesh: Mesh, mechanism: Mechanism) -> Floats | None:

@@ -13,6 +13,7 @@ from fem.seepage.solver import FlowField
 from mesh.contour import longest_line
 from mesh.simplex import Flags, Floats, Mesh
 from sigmasf.language.messages import Notice, notice
+from sigmasf.model.dam_zones import GROUND
 from sigmasf.planning.setup import Setup
 from sigmasf.results.records.phases import CoreRecord, Peak, Peaks, PhaseRecord, SeepageRecord
 
@@ -36,6 +37,16 @@ def stress_readings(
     fields = cell_measures(domain, stage, state, loads, core, reservoir)
     peaks, core = _peaks(domain, active, state, loads, fields), core & active
     return peaks, _core(mesh, core, upstream, fields) if core.any() else None, fields
+
+
+def body_peaks(setup: Setup, stage: Stage, state: State, fields: dict[str, Floats]) -> Peaks | None:
+    """Without a dam's foundation, or else without elastic zones; None if there are none."""
+    domain, zones, active = setup.domain, setup.site.zones, setup.domain.active(stage)
+    apart = [z.name in GROUND if setup.model.dam else z.soil.is_elastic for z in zones]
+    body = active & ~np.array(apart)[domain.mesh.zone]
+    if not 0 < body.sum() < active.sum():
+        return None
+    return _peaks(domain, body, state, domain.loading(stage, state.pores), fields)
 
 
 def _core(mesh: Mesh, core: Flags, upstream: int, fields: dict[str, Floats]) -> CoreRecord:
@@ -108,6 +119,12 @@ def flow_readings(setup: Setup, stage: Stage, flow: FlowField) -> SeepageRecord:
         pieces = pieces[(pieces[:, 0] != pieces[:, 1]).any(axis=1)]
         entry.phreatic_line = np.round(longest_line(pieces), 3).tolist() if len(pieces) else []
     return entry
+
+
+def gradient_warnings(setup: Setup, flow: SeepageRecord) -> Iterator[Notice]:
+    for name, gradient in flow.gradients.items():
+        if gradient > (allowed := setup.model.materials[name].allowed_gradient or np.inf):
+            yield notice("gradient", name=name, gradient=gradient, allowed=allowed)
 
 
 def _halves(domain: Domain) -> int:

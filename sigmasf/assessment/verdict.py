@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from sigmasf.results.records.safety import SafetyRecord, Verdict
 
-UNSURE = {"one-excess", "too-fast", "no-floor"}  # No factor with such a warning can pass.
+# No factor with such a warning can pass.
+UNSURE = {"one-excess", "too-fast", "no-floor", "water-enters"}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from mesh.locate import inside, locate
 from mesh.simplex import Floats
 from sigmasf.assessment.crest import crest_node
 from sigmasf.language.messages import Notice, notice
-from sigmasf.model.dam_zones import CUTOFF, FOUNDATION
+from sigmasf.model.dam_zones import GROUND
 from sigmasf.model.schema import Vibration
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.setup import Setup
@@ -94,7 +94,7 @@ def _wedge(
     mesh, names = domain.mesh, [zone.name for zone in setup.site.zones]
     mass = modulus = 0.0
     for zone, soil in enumerate(domain.soils):
-        if names[zone] not in (FOUNDATION, CUTOFF):
+        if names[zone] not in GROUND:
             volumes = mesh.volumes[mesh.zone == zone]
             zone_mass = float(gamma[mesh.zone == zone] @ volumes) / GRAVITY
             mass += zone_mass

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from sigmasf.results.records.slices import WEDGES, InfiniteSlopeRecord, SurfaceRecord, WedgeRecord
 from sigmasf.results.records.summary import Summary
 
+_KINDS = {"layer": " on its own", "inflow": ", whose water enters", "floor": ", under the floor"}
+
 
 def lem_lines(summary: Summary, brief: bool) -> Iterator[str]:
     """`brief` leaves out the wedges with a mobilised φ, and of many phases all but two methods."""
@@ -18,7 +20,8 @@ def lem_lines(summary: Summary, brief: bool) -> Iterator[str]:
             )
     for layer in summary.layer_support:
         result = "the slurry alone holds it" if layer.fs is None else f"F = {layer.fs:.3f}"
-        yield f"{layer.material} on its own, {layer.top:g} to {layer.bottom:g} m deep: {result}"
+        place = f"{layer.top:g} to {layer.bottom:g} m deep"
+        yield f"{layer.material}{_KINDS[layer.kind]}, {place}: {result}"
     studies = summary.lem_phases
     for study in studies:
         compared = study.causes is not None

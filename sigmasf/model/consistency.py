@@ -4,6 +4,7 @@ from sigmasf.errors import BadKey
 from sigmasf.model.messages import missing, refuse_keys, suggestion
 from sigmasf.model.schema import Load, Material, Model, Spt
 from sigmasf.model.slice_checks import check_slices
+from sigmasf.model.structure_checks import check_structures
 from sigmasf.model.trench_checks import check_trench
 
 MAX_VERTICES = 20_000
@@ -32,6 +33,7 @@ def check_materials(model: Model) -> None:
         _check_pairs(name, material)
         if not model.flow_only:
             _check_material(name, material)
+            _check_wet(name, material)
 
 
 def check_consistency(model: Model) -> None:
@@ -65,6 +67,10 @@ def check_consistency(model: Model) -> None:
     if model.infinite_slope is not None:
         check_material_name(model, "infinite_slope.material", model.infinite_slope.material)
     check_slices(model)
+    check_structures(model)
+    for number, phase in enumerate(model.phases, 1):
+        for zones, name in phase.materials.items():
+            check_material_name(model, f"phases[{number}].materials.{zones}", name)
     _check_vertex_count(model)
 
 
@@ -105,6 +111,24 @@ def _check_material(name: str, material: Material) -> None:
         refuse_keys(material, place, ["tensile_strength"], "with tension_cutoff = false")
     if "c_gradient" not in material.model_fields_set:
         refuse_keys(material, place, ["c_level"], "without c_gradient")
+
+
+def _check_wet(name: str, material: Material) -> None:
+    if material.wet is None:
+        return
+    place, wet = f"materials.{name}.wet", material.wetted
+    refuse_keys(material, f"materials.{name}", ["spt"], "beside wet")
+    if not material.wet.model_fields_set:
+        raise BadKey(place, "is empty. Give the values that change, or remove it.")
+    _check_material(f"{name}.wet", wet)
+    if wet.Kb and not material.Kb:
+        raise BadKey(f"{place}.Kb", "needs a Kb of the dry soil too. Give one, or remove it.")
+    for key in ("E", "K", "Kb"):
+        if (getattr(wet, key) or 0) > (dry := getattr(material, key) or 0):
+            raise BadKey(
+                f"{place}.{key}",
+                f"is above the dry {dry:g}, but wetting only softens. Give {dry:g} or less.",
+            )
 
 
 def _check_pairs(name: str, material: Material) -> None:
@@ -161,6 +185,7 @@ def _check_vertex_count(model: Model) -> None:
     lines += [item.water_line or [] for item in model.zones]
     lines += [item.water_line or [] for item in model.phases]
     lines += [load.line or [] for load in model.loads]
+    lines += [item.line for item in model.plates] + [item.line for item in model.interfaces]
     count = sum(map(len, lines))
     if count > MAX_VERTICES:
         raise BadKey(

@@ -2,14 +2,18 @@
 
 from itertools import accumulate
 
+import numpy as np
 import shapely
 from shapely import Polygon
 
 from mesh.shapes.dam import DamFace, body, carved, span_at, trapezoid
+from mesh.simplex import Floats
 from sigmasf.errors import BadKey
 from sigmasf.model.schema import Dam, Zone
 
 FOUNDATION, CUTOFF, CORE, DRAIN = "foundation", "cutoff", "core", "drain"
+PLINTH, BEDDING, SLAB = "plinth", "bedding", "face slab"
+GROUND = (FOUNDATION, CUTOFF, PLINTH)  # the zones that are there before the fill
 ACROSS_CORE = 5  # elements, at its mean width
 
 Part = tuple[str, str, str, Polygon]  # its key, name, material and shape; the first wins
@@ -35,6 +39,12 @@ def dam_zones(dam: Dam) -> list[tuple[str, Zone]]:
             for ring in rings
         ]
     return zones
+
+
+def slab_line(dam: Dam) -> Floats:
+    """The upstream face from the toe up."""
+    face = _face(dam, "upstream").points(dam.crest_width / 2, dam.base + dam.height, dam.base)
+    return np.asarray(face * [-1, 1])[::-1]
 
 
 def _face(dam: Dam, side: str) -> DamFace:
@@ -82,16 +92,22 @@ def _within(dam: Dam, outline: Polygon) -> list[Part]:
             parts.append(
                 (f"dam.filters[{number}]", "filter", layer.material, shape.intersection(outline))
             )
+    elif dam.face is not None:
+        face = slab_line(dam)
+        for number, width in enumerate(accumulate(layer.width for layer in dam.filters), 1):
+            shape = Polygon(np.vstack([face, face[::-1] + np.array([width, 0])])).buffer(0)
+            material = dam.filters[number - 1].material
+            parts.append((f"dam.filters[{number}]", BEDDING, material, shape.intersection(outline)))
     elif dam.filters:
-        raise BadKey("dam.filters", "lie beside a core. Add [dam.core], or remove them.")
+        raise BadKey("dam.filters", "lie beside a core or under a slab. Add one, or remove them.")
     if (drain := dam.drain) is not None:
         toe, roof = span_at(outline, dam.base)[1], dam.base + drain.thickness
-        if drain.length is None and not parts:
+        if drain.length is None and core is None:
             raise BadKey(
                 "dam.drain.length", "is missing. Without a core, give its length from the toe."
             )
         start = span_at(parts[0][3], dam.base)[1] if drain.length is None else toe - drain.length
-        if parts and start < span_at(parts[0][3], dam.base)[1]:
+        if core is not None and start < span_at(parts[0][3], dam.base)[1]:
             raise BadKey(
                 "dam.drain.length", "reaches into the core. Leave it out, to end at the core."
             )
@@ -110,31 +126,46 @@ def _within(dam: Dam, outline: Polygon) -> list[Part]:
 
 
 def _beneath(dam: Dam, outline: Polygon, within: list[Part]) -> list[Part]:
-    """The cut-off and the layers of the foundation."""
+    """The plinth, the cut-off and the layers of the foundation."""
     parts: list[Part] = []
     levels = list(accumulate((-layer.thickness for layer in dam.foundation), initial=dam.base))
+    (left, right), middle = span_at(outline, dam.base), 0.0
+    if dam.core is not None:
+        middle = sum(span_at(within[0][3], dam.base)) / 2
+    if (plinth := dam.plinth) is not None:
+        if dam.face is None or plinth.thickness >= dam.base - levels[-1]:
+            raise BadKey(
+                "dam.plinth", "needs a [dam.face], and a thicker [[dam.foundation]] to lie in."
+            )
+        # It reaches as far under the fill as it is thick, so that the slab's foot is on it.
+        ends = left - plinth.width, left + plinth.thickness
+        shape = shapely.box(ends[0], dam.base - plinth.thickness, ends[1], dam.base)
+        parts.append(("dam.plinth", PLINTH, plinth.material, shape))
+        left, middle = ends[0], sum(ends) / 2
+    elif dam.face is not None and dam.core is None:
+        middle = left + (
+            dam.cutoff.width / 2 + dam.cutoff.slope * dam.cutoff.depth if dam.cutoff else 0
+        )
     if (wall := dam.cutoff) is not None:
         if wall.depth > dam.base - levels[-1] + 1e-9:
             raise BadKey(
                 "dam.cutoff.depth",
                 f"is more than the {dam.base - levels[-1]:g} m of [[dam.foundation]]. Add a layer.",
             )
-        under_core = sum(span_at(within[0][3], dam.base)) / 2 if dam.core else 0.0
         width = wall.width + 2 * wall.slope * wall.depth
         shape = trapezoid(
-            under_core if wall.x is None else wall.x,
+            middle if wall.x is None else wall.x,
             width,
             dam.base,
             dam.base - wall.depth,
             -wall.slope,
             -wall.slope,
         )
-        (left, right), (low, high) = span_at(outline, dam.base), span_at(shape, dam.base)
-        if low < left or high > right:
+        low, high = span_at(shape, dam.base)
+        if low < left - 1e-6 or high > right:
             raise BadKey("dam.cutoff", "is not beneath the dam. Check its x, width and slope.")
         parts.append(("dam.cutoff", CUTOFF, wall.material, shape))
     margin = max(dam.height, dam.base - levels[-1]) if dam.margin is None else dam.margin
-    left, _, right, _ = outline.bounds
     for number, layer in enumerate(dam.foundation, 1):
         shape = shapely.box(left - margin, levels[number], right + margin, levels[number - 1])
         parts.append((f"dam.foundation[{number}]", FOUNDATION, layer.material, shape))

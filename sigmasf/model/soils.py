@@ -48,7 +48,11 @@ class Soils:
                 for i, layer in enumerate(trench.layers)
                 if layer.material == name
             ]
-        heights = [y for zone in self.model.zones if zone.material == name for _, y in zone.polygon]
+        named = {name}
+        for phase in self.model.phases[::-1]:  # and those that it replaces
+            named |= {old for old, new in phase.materials.items() if new in named}
+        zones = (z for z in self.model.zones if z.material in named or z.name in named - {name})
+        heights = [y for zone in zones for _, y in zone.polygon]
         return [(max(heights), min(heights))] if heights else []
 
     def _soil(self, name: str, material: Material) -> Soil:
@@ -82,6 +86,7 @@ class Soils:
             creep=(theta, lam) if theta and lam else None,
             vs=material.vs,
             G0=material.G0,
+            wet=self._soil(name, material.wetted) if material.wet else None,
             water=Hydraulic(
                 material.k,
                 material.k_vertical,

@@ -40,12 +40,20 @@ def idle_input(
         for name, material in model.materials.items():
             if _WATER & material.model_fields_set:
                 yield notice("unused.permeability", name=name)
+    if not any(stage.seepage or stage.drainage == "consolidation" for stage in stages):
+        for one in site.structures:
+            if one.structure.watertight and any(stage.pond for stage in stages):
+                yield notice("unused.watertight", key=one.key)
     core = model.dam.core.material if model.dam and model.dam.core else None
     for name, material in model.materials.items():
         if material.creep_theta and not any(stage.creep for stage in stages):
             yield notice("unused.creep", name=name)
         if (material.vs or material.G0) and model.vibration is None:
             yield notice("unused.vs", name=name)
+        if material.wet and not any(s.seepage or any(s.groundwater) for s in stages):
+            yield notice("unused.wet", name=name)
+        if material.allowed_gradient and not any(stage.seepage for stage in stages):
+            yield notice("unused.allowed-gradient", name=name)
         if material.void_ratio and name != core:
             yield notice("unused.void-ratio", name=name)
     if not site.remeshes and any(stage.filling for stage in stages):

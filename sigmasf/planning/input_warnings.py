@@ -98,7 +98,7 @@ def _idle_reservoir(domain: Domain, phases: list[PlannedPhase]) -> Iterator[Noti
             continue
         level = seepage.levels[seepage.upstream]
         if level is not None and level > seepage.floor and not seepage.heads:
-            outlets = Outlets.of(domain.mesh, domain.active(stage), domain.supports, seepage)
+            outlets = Outlets.of(domain.mesh, stage, domain.supports)
             if not (outlets.faces.corners[..., -1].min(axis=1) < level)[
                 outlets.level == level
             ].any():

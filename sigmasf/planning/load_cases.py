@@ -8,7 +8,7 @@ from typing import Any
 
 from sigmasf.errors import BadKey
 from sigmasf.language.messages import Notice, notice
-from sigmasf.model.dam_zones import CUTOFF, FOUNDATION
+from sigmasf.model.dam_zones import GROUND, SLAB
 from sigmasf.model.messages import refuse_keys
 from sigmasf.model.schema import Dam, LoadCases, Model, Phase
 from sigmasf.results.records.geometry import Role
@@ -35,12 +35,14 @@ class Requirement:
 
 
 def dam_phases(dam: Dam, model: Model) -> list[Phase]:
-    """The foundation at rest, and then the lifts."""
-    raised = list(dict.fromkeys(z.name for z in model.zones if z.name not in (FOUNDATION, CUTOFF)))
+    """The foundation at rest, then the lifts, and then any face slab."""
+    raised = list(dict.fromkeys(z.name for z in model.zones if z.name not in GROUND))
     fill = {"name": "fill", "type": "plastic", "activate": raised, "lifts": dam.lifts}
     fill |= {} if dam.days is None else {"type": "consolidation", "days": dam.days}
     ground = [{"name": "foundation", "type": "k0"}] if dam.foundation else []
-    return [Phase.model_validate(table) for table in (*ground, fill)]
+    slab = [{"name": SLAB, "type": fill["type"], "activate": [SLAB]}] if dam.face else []
+    slab = [table | ({} if dam.days is None else {"days": 1.0}) for table in slab]
+    return [Phase.model_validate(table) for table in (*ground, fill, *slab)]
 
 
 @dataclass
@@ -54,7 +56,9 @@ class Cases:
     notes: list[Notice] = field(default_factory=list)
     roles: dict[str, Role] = field(default_factory=dict)
 
-    def add(self, site: SectionSite, built: Phase) -> None:
+    def add(self, site: SectionSite, tables: list[Phase]) -> None:
+        built = next((t for t in reversed(tables) if t.type != "safety"), tables[0])
+        raised = tables[-2] if built.name == SLAB and not self.model.phases else built
         table, top, toe = self.table, site.section.bounds[1, 1], site.section.ground[:, 1].min()
         self._check(top, toe)
         shallow = float(toe + SHALLOW * (top - toe))
@@ -70,14 +74,16 @@ class Cases:
             and site.section.bounds[0, 1] < toe
         ):
             self.notes.append(notice("load-cases.no-river"))
-        if built.lifts and built.lifts > 1:
-            self._case("during construction", f"{built.name}-{built.lifts // 2}", "construction")
+        if raised.lifts and raised.lifts > 1:
+            self._case("during construction", f"{raised.name}-{raised.lifts // 2}", "construction")
         self._case("end of construction", built.name, "construction")
         normal = {"reservoir": table.normal_level, "tailwater": tail}
-        filled = self._phase(
-            "first filling", built.name, "consolidation", days=table.filling_days, **normal
-        )
-        self._case("excess pressure", filled, "special")
+        # Rockfill behind a slab holds no excess pressure, and its water only takes time to flow.
+        holds = not all(zone.soil.water.free_draining for zone in site.zones)
+        timed = "consolidation" if holds else "plastic"
+        filled = self._phase("first filling", built.name, timed, days=table.filling_days, **normal)
+        if holds:
+            self._case("excess pressure", filled, "special")
         steady = self._phase("normal level", filled, "plastic")
         self.roles[steady] = "normal-level"
         self._case("steady seepage", steady, "basic", "downstream")
@@ -86,12 +92,12 @@ class Cases:
         low = self._phase("lowest level", steady, "plastic", reservoir=lowest)
         self._case("lowest level", low, "basic", "upstream")
         falling = {"reservoir": table.lowest_level, "rate": table.drawdown_rate}
-        drawn = self._phase("drawdown", steady, "consolidation", **falling)
+        drawn = self._phase("drawdown", steady, timed, **falling)
         self._case("drawdown", drawn, "basic", "upstream")
         flood = self._phase(
             "flood level", steady, "plastic", reservoir=table.flood_level, tailwater=flood_tail
         )
-        drawn = self._phase("flood drawdown", flood, "consolidation", tailwater=tail, **falling)
+        drawn = self._phase("flood drawdown", flood, timed, tailwater=tail, **falling)
         self._case("flood drawdown", drawn, "special", "upstream")
         if self.model.seepage.drains or site.zones_named("", ["drain"], needed=False):
             self._case(

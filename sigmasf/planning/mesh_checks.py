@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fem.model.domain import Domain
 from fem.model.loads import loaded_faces
+from fem.model.seaming import faces_along
 from fem.safety.restriction import Restriction
 from mesh.locate import locate
 from mesh.simplex import Mesh
@@ -30,6 +31,31 @@ def check_gauges(model: Model, site: Site, mesh: Mesh) -> None:
         _, at = locate(mesh, in_model(place, points), np.ones(len(mesh.cells), dtype=bool))
         if at.min(axis=1).max() < -1e-3:
             raise BadKey(f"gauges[{number}]", "lies outside the soil. Move it into the model.")
+
+
+def check_structure_faces(site: Site, mesh: Mesh) -> None:
+    """Each plate and interface must have faces, and something on them that it can act on."""
+    yields = np.array([not zone.soil.is_elastic for zone in site.zones])
+    outer, held = mesh.neighbours < 0, np.zeros((*mesh.neighbours.shape, mesh.dim), dtype=bool)
+    for one in site.structures:
+        held[outer] = site.supports.on_faces(mesh)[1]
+        structure, supported = one.structure, held.any(axis=2)
+        on = faces_along(mesh, structure, held, yields)
+        soil = yields[mesh.zone][:, None] | (yields[mesh.zone[mesh.neighbours]] & ~outer)
+        if not on.any():
+            fault = "has no soil to lie on: the valley cuts it off"
+            fault = (
+                fault if structure.line is not None else "finds no bank with soil that can yield"
+            )
+        elif structure.plate is None and (on & outer & ~supported).any():
+            fault = "lies on bare ground, with nothing to slide on"
+        elif structure.plate is not None and (on & supported).any():
+            fault = "lies on a support, which would take all its load"
+        elif structure.contact and structure.contact.ratio and not (on & soil).any():
+            raise BadKey(one.key, "has only elastic zones beside it. Give its interface c and phi.")
+        else:
+            continue
+        raise BadKey(one.key, f"{fault}. Move it, or remove it.")
 
 
 def check_support(domain: Domain, phase: PlannedPhase) -> None:

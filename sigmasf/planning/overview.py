@@ -1,5 +1,6 @@
 """A model in brief: what `check` reports, and what pictures need to know of the geometry."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -135,9 +136,8 @@ def first_mesh(setup: Setup) -> Grid:
         if stage.pond is not None:
             edges["under water"] |= edges["free"] & (stage.pond.head(faces.centres) > 1e-6)
         if stage.seepage is not None or stage.drainage == "consolidation":
-            outlets = Outlets.of(
-                mesh, np.ones(len(mesh.cells), bool), domain.supports, stage.seepage
-            )
+            whole = replace(stage, active=(True,) * len(stage.active), filling=())
+            outlets = Outlets.of(mesh, whole, domain.supports)
             edges["sealed"] |= ~outlets.open
             edges["under water"] |= outlets.open & (outlets.level > faces.centres[:, -1] + 1e-6)
     on_nodes = {

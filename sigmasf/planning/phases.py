@@ -42,7 +42,7 @@ def plan_phases(model: Model, site: Site) -> tuple[list[PlannedPhase], list[Noti
         tables, keys = tables + digging, keys + ["trench"] * len(digging)
     if model.load_cases is not None and isinstance(site, SectionSite):
         cases = Cases(model, model.load_cases)
-        cases.add(site, next((t for t in reversed(tables) if t.type != "safety"), tables[0]))
+        cases.add(site, tables)
         tables, keys = tables + cases.phases, keys + ["load_cases"] * len(cases.phases)
         requirements, notes, roles = cases.requirements, cases.notes, cases.roles
     if model.dam is not None and model.phases:
@@ -54,10 +54,18 @@ def plan_phases(model: Model, site: Site) -> tuple[list[PlannedPhase], list[Noti
         if table.type != "safety":
             refuse_keys(table, key, [*SAFETY_KEYS, "required"], "outside a safety phase")
             off = parent.off if parent else _off_at_first(tables)
-            whole = _phase(model, water, key, table, parent, off)
+            materials = _materials(model, site, key, table, parent)
+            changed = site.made_of(materials)
+            whole = _phase(model, replace(water, site=changed), key, table, parent, off)
             whole = with_slurry(model, site, key, table, whole)
-            stage = replace(whole.stage, amplification=shape, creep=creep_of(site, table, whole))
-            whole = replace(whole, stage=stage, generated=generated, role=roles.get(table.name))
+            stage = replace(whole.stage, amplification=shape, creep=creep_of(changed, table, whole))
+            whole = replace(
+                whole,
+                stage=stage,
+                generated=generated,
+                role=roles.get(table.name),
+                materials=materials,
+            )
             planned += _lifts(model, water, table, whole)
             continue
         if parent is None or parent.type == "seepage":
@@ -108,6 +116,28 @@ def _phase(
         parent is not None and parent.type in INITIAL and not parent.lift
     )
     return PlannedPhase(table.name, table.type, key, parent, stage, off, reset, model.safety, kh=kh)
+
+
+def _materials(
+    model: Model, site: Site, key: str, table: Phase, parent: PlannedPhase | None
+) -> tuple[str, ...]:
+    """Of each zone, if this phase or one before it changes any."""
+    before = parent.materials if parent else ()
+    if not table.materials:
+        return before
+    if model.trench is not None:
+        raise BadKey(f"{key}.materials", "cannot be used with a trench. Remove it.")
+    site = site.made_of(before)
+    names = [zone.material for zone in site.zones]
+    for old, new in table.materials.items():
+        for zone in site.zones_named(f"{key}.materials", [old]):
+            names[zone] = new
+            if site.soils[new].ru is not None and (site.zones[zone].dry or site.zones[zone].water):
+                raise BadKey(
+                    f"{key}.materials.{old}",
+                    f"'{new}' has an ru, which contradicts the zone's own water. Remove one.",
+                )
+    return tuple(names)
 
 
 def _lifts(model: Model, water: WaterPlan, table: Phase, whole: PlannedPhase) -> list[PlannedPhase]:
@@ -213,6 +243,7 @@ def _switched_off(
     model: Model, site: Site, key: str, table: Phase, off: frozenset[str]
 ) -> frozenset[str]:
     known = [zone.name for zone in site.zones] + [name for name, _ in site.loads]
+    known += [one.name for one in site.structures]
     names = [name for name in known if name] + ([SEISMIC] if model.seismic else [])
     names += [PANEL] if model.trench else []
     for action in ("activate", "deactivate"):
@@ -234,6 +265,7 @@ def _stage(model: Model, site: Site, off: frozenset[str], water: WaterLine | Non
         dry=tuple(number for number, zone in enumerate(site.zones) if zone.dry),
         pond=water,
         loads=tuple(load for name, load in site.loads if name not in off),
+        absent=tuple(n for n, one in enumerate(site.structures) if one.name in off),
         kh=seismic.kh if seismic else 0.0,
         kv=seismic.kv if seismic else 0.0,
     )

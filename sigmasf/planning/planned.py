@@ -28,6 +28,7 @@ class PlannedPhase:
     generated: bool = False  # whether SigmaSF chose its name
     role: Role | None = None
     slurry_depth: float | None = None  # while a trench is open
+    materials: tuple[str, ...] = ()  # by zone, once a phase has changed any
 
     @property
     def head(self) -> PhaseHead:

@@ -27,6 +27,8 @@ def safety_phases(
     places = {name: f"{key if name in typed else 'safety'}.{name}" for name in SAFETY_KEYS}
     if options.floor and site.dim == 3:
         raise BadKey(places["floor"], "is for 2D models only. Remove it.")
+    if options.floor and site.structures:
+        raise BadKey(places["floor"], "cannot be proved with plates or interfaces. Remove it.")
     if model.trench is not None and options.face is not None:
         raise BadKey(places["face"], "has no meaning for a trench. Remove it.")
     if options.wall is not None and (model.trench is None or model.trench.is_symmetric):

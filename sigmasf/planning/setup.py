@@ -1,7 +1,7 @@
 """A model made ready to solve: site, phases and first mesh, with every check that needs them."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fem.linear.interface import LinearSolver
@@ -18,7 +18,13 @@ from sigmasf.planning.idle_input import idle_input
 from sigmasf.planning.input_warnings import input_warnings
 from sigmasf.planning.ladder import GROWTH
 from sigmasf.planning.limits import require_room
-from sigmasf.planning.mesh_checks import check_gauges, check_loads, check_restriction, check_support
+from sigmasf.planning.mesh_checks import (
+    check_gauges,
+    check_loads,
+    check_restriction,
+    check_structure_faces,
+    check_support,
+)
 from sigmasf.planning.phases import plan_phases
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.refinement import cells_in_pass, most_passes
@@ -39,6 +45,15 @@ class Setup:
     warnings: list[Notice]
     core: tuple[int, ...]  # zones
     vibrating: PlannedPhase | None
+    _changed: dict[tuple[str, ...], "Setup"] = field(default_factory=dict)
+
+    def of_phase(self, phase: PlannedPhase) -> "Setup":
+        """With the materials that the zones have in a phase."""
+        if phase.materials and phase.materials not in self._changed:
+            site = self.site.made_of(phase.materials)
+            domain = self.domain.on(self.domain.mesh, tuple(zone.soil for zone in site.zones))
+            self._changed[phase.materials] = replace(self, site=site, domain=domain)
+        return self._changed.get(phase.materials, self)
 
     @classmethod
     def of(cls, source: ModelFile) -> "Setup":
@@ -49,8 +64,12 @@ class Setup:
         passes = most_passes(model.mesh.adapt, site.dim) * site.remeshes
         require_room(cells_in_pass(site.expected_cells(), passes), site.dim, site.size)
         soils = tuple(zone.soil for zone in site.zones)
+        built = tuple(
+            replace(s.structure, layer=s.structure.layer * site.size) for s in site.structures
+        )
+        check_structure_faces(site, mesh := site.mesh())
         domain = Domain(
-            site.mesh(), soils, site.supports, model.safety.max_iterations, chosen_solver()
+            mesh, soils, site.supports, model.safety.max_iterations, chosen_solver(), built
         )
         require_room(len(domain.mesh.cells), site.dim, site.size)
         if model.mesh.file is not None and model.mesh.order == 4 and model.mesh.adapt is not None:

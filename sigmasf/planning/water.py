@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.model.stage import Levels, SeepageConditions, Stage
+from fem.model.stage import DAY, Levels, SeepageConditions, Stage
 from mesh.water import first_bank
 from sigmasf.errors import BadKey
 from sigmasf.model import schema
@@ -13,6 +13,7 @@ from sigmasf.planning.planned import PlannedPhase
 from sigmasf.sites.section import SectionSite
 from sigmasf.sites.site import Site
 
+MM_A_DAY = 1e-3 / DAY  # in m/s
 TIME_STEPS = 12  # at least, in a phase of consolidation
 
 
@@ -28,7 +29,7 @@ class WaterPlan:
     @classmethod
     def of(cls, model: schema.Model, site: Site, tables: list[schema.Phase]) -> "WaterPlan":
         asked = (
-            t.type == "seepage" or t.reservoir is not None or t.tailwater is not None
+            t.type == "seepage" or (t.reservoir, t.tailwater, t.rain) != (None, None, None)
             for t in tables
         )
         if "seepage" not in model.model_fields_set and not any(asked):
@@ -55,6 +56,11 @@ class WaterPlan:
             exits or None,
             tolerance=2 * site.section.tolerance,
             upstream=int(table.upstream == "right"),
+            rain=table.rain * MM_A_DAY,
+            fluxes=tuple(
+                (site.outline_line(f"seepage.fluxes[{number}].line", item.line), item.q)
+                for number, item in enumerate(table.fluxes, 1)
+            ),
         )
         named = "drains" in table.model_fields_set
         drains = (
@@ -177,6 +183,7 @@ class WaterPlan:
                 clogged=clogged,
                 before=None,
                 from_dry=False,
+                rain=old.rain if table.rain is None else table.rain * MM_A_DAY,
             ),
             stage.days,
         )
@@ -191,7 +198,7 @@ class WaterPlan:
                 )
             days = abs(end - start) / table.rate
         changing = old.before is not None or (old.levels, old.clogged) != (seepage.levels, clogged)
-        if days and parent is not None and changing:
+        if days and parent is not None and (changing or old.rain != seepage.rain):
             dry = old.from_dry or (old.levels == (None, None) and not old.heads)
             seepage = replace(seepage, before=old.levels, from_dry=dry)
         seeping = tuple(

@@ -39,7 +39,8 @@ _GRAVE = {
     "few-modes", "outside-spectrum", "edge-in-doubt", "water-in-doubt", "kh-holds-back",
     "excess-held", "one-excess", "after-collapse", "slices-after-collapse", "weak-layer",
     "too-fast", "davis-below-required", "floor-gap", "no-floor", "direct-uncertain",
-    "given-differs", "trench-load-off", "load-sinks",
+    "given-differs", "trench-load-off", "load-sinks", "water-enters",
+    "other-wedge", "plate-unbroken", "gradient",
 }  # fmt: skip
 
 

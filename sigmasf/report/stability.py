@@ -25,6 +25,13 @@ _TOWARDS = {
 }
 
 
+_KINDS = {
+    "layer": "{}",
+    "inflow": mark("{}, where its water enters the trench"),
+    "floor": mark("{}, lifting the trench's floor"),
+}
+
+
 def mechanisms(document: Document, analysis: Analysis) -> None:
     if not analysis.safety:
         return
@@ -133,7 +140,7 @@ def limit_equilibrium(document: Document, analysis: Analysis) -> None:
         [tr("Material"), tr("From depth (m)"), tr("To depth (m)"), "F"],
         (
             [
-                e.material,
+                tr(_KINDS[e.kind], e.material),
                 figure_of(e.top, ".1f"),
                 figure_of(e.bottom, ".1f"),
                 figure_of(e.fs),

@@ -1,7 +1,10 @@
 """What the site asks of a trench: its limits, and what a loss of slurry does."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from sigmasf.assessment.verdict import verdict_of
 from sigmasf.language import mark, tr
 from sigmasf.model.schema import Trench
 from sigmasf.model.soils import Soils
@@ -18,6 +21,7 @@ _LIMITS = {
     "panel-length": mark("Longest panel (m)"),
     "load-offset": mark("Nearest place for the loads (m from the wall)"),
 }
+UNLIKE = 0.75  # If ΣMsf is a smaller share of the wedge's factor, it is of another mechanism.
 _SIDES = {"left": mark("left"), "right": mark("right"), "both": mark("both")}
 
 
@@ -67,6 +71,15 @@ def _limits(document: Document, analysis: Analysis, trench: Trench, required: fl
     wedge = least_factor(model, trench, soils)
     # The wedge is quick. Where the finite elements find less, it is lowered to agree with them.
     share = min([1.0, *(msf / wedge for msf in solved if 0 < wedge < np.inf)])
+    if share < UNLIKE or (analysis.safety and not solved):
+        document.say(
+            tr(
+                "The wedge does not stand for what the finite elements found, so it gives no "
+                "limits. The command sigmasf design finds them by finite elements."
+            )
+        )
+        return
+    limits = site_limits(model, trench, soils, required / share)
     document.say(
         tr(
             "Each limit is for a factor of {:.2f}, with all else as given. It is by the integrated "
@@ -82,9 +95,21 @@ def _limits(document: Document, analysis: Analysis, trench: Trench, required: fl
         [tr("Quantity"), tr("Given"), tr("Limit")],
         (
             [tr(_LIMITS[found.asked]), figure_of(found.given, ".2f"), _limit(found)]
-            for found in site_limits(model, trench, soils, required / share)
+            for found in (_within_solved(one, analysis) for one in limits)
         ),
     )
+
+
+def _within_solved(found: SiteLimit, analysis: Analysis) -> SiteLimit:
+    """If the finite elements do not pass a slurry level, the limit is the last that they do."""
+    depths = [(analysis.geometry.stages[p.name].slurry_depth, p) for p in analysis.safety]
+    failed = min(
+        (d for d, p in depths if d is not None and verdict_of(p) != "pass"), default=np.inf
+    )
+    if found.asked != "slurry-level" or found.limit is None or found.limit < failed:
+        return found
+    passed = max((d for d, _ in depths if d is not None and d < failed), default=None)
+    return replace(found, limit=passed, is_end=False)
 
 
 def _assured(phase: SafetyRecord) -> float:

@@ -18,8 +18,10 @@ from sigmasf.errors import BadKey
 from sigmasf.model import schema
 from sigmasf.model.soils import Soils
 from sigmasf.sites.site import Site, SiteZone
+from sigmasf.sites.structures import buried_ends, structures_of
 
 MOST_TIPS = 20
+ALONG_PLATE = 12  # elements, at least, along a plate or an interface
 Tips = list[tuple[Floats, float]]  # points, each with the element size that it needs
 
 
@@ -49,6 +51,20 @@ class SectionSite(Site):
             for number, load in enumerate(model.loads, 1)
         ]
         self.supports = self._supports(model.supports)
+        self.structures, self._tips = structures_of(model, self.section), Tips()
+        for structure in (one.structure for one in self.structures):
+            if (line := structure.line) is not None:
+                # A line must part a zone in two, or the mesh would not follow it.
+                ends = list(buried_ends(line, self.section))
+                self._lines += [line, *map(np.array, ends)]
+                along = min(shapely.linestrings(line).length / ALONG_PLATE, self.size)
+                points = shapely.get_coordinates(
+                    shapely.segmentize(shapely.linestrings(line), 2 * along)
+                )
+                self._tips += [(point, along) for point in points if along < self.size]
+                self._tips += [
+                    (end, along / (20 if structure.watertight else 3)) for end, _ in ends
+                ]
 
     def mesh(self, sizes: SizeField | None = None, stage: Stage | None = None) -> Mesh:
         return self.mesh_along([], sizes, stage)
@@ -65,11 +81,11 @@ class SectionSite(Site):
                 lines.append(np.array([[x, level]]))
         lines += extra
         if stage is not None:
-            return self._meshed(lines, sizes, {}, self._small_faces())
+            return self._meshed(lines, sizes, {}, self._small_faces() + self._tips)
         seeps = any(planned.seepage for planned in self.stages)
         tips = self.section.tips([zone.soil.water.k or 0.0 for zone in self.zones]) if seeps else []
         fine = [(tip, self.size / 30) for tip in tips[:MOST_TIPS]] + self._small_faces()
-        return self._meshed(lines, sizes, self._finer, fine)
+        return self._meshed(lines, sizes, self._finer, fine + self._tips)
 
     def _meshed(
         self, lines: list[Floats], sizes: SizeField | None, finer: dict[int, float], tips: Tips
@@ -133,7 +149,7 @@ class SectionSite(Site):
 
     def first_sizes(self, points: Floats) -> Floats:
         sizes = np.full(len(points), self.size)
-        for toe, size in self._small_faces():
+        for toe, size in self._small_faces() + self._tips:
             sizes = np.minimum(sizes, size + GRADING * np.linalg.norm(points - toe, axis=1))
         return sizes
 

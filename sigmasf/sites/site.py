@@ -1,8 +1,10 @@
 """The ground of a model, whatever its shape: zones, soils, water, loads and how to mesh it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from mesh.water import WaterLine
 from sigmasf.errors import BadKey
 from sigmasf.model.messages import suggestion
 from sigmasf.model.soils import Soils
+from sigmasf.sites.structures import SiteStructure
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Site(ABC):
     water: WaterLine | None
     trench: TrenchShape | None = None
     plant: tuple[SurfaceLoad, ...] = ()  # the loads that come with the digging
+    structures: Sequence[SiteStructure] = ()
     section_y: float | None = None  # of a solid's main section
     remeshes = True
 
@@ -51,6 +55,14 @@ class Site(ABC):
     def elongation(self) -> Floats:
         """By axis, how many times longer a mechanism is expected to be than it is thick."""
         return np.ones(self.dim) if self.trench is None else self.trench.elongation
+
+    def made_of(self, materials: Sequence[str]) -> Self:
+        """With these materials in its zones; with its own, if none is given."""
+        site = copy(self) if materials else self
+        if materials:
+            pairs = zip(self.zones, materials, strict=True)
+            site.zones = [replace(z, material=name, soil=self.soils[name]) for z, name in pairs]
+        return site
 
     def zones_named(self, key: str, names: list[str], needed: bool = True) -> tuple[int, ...]:
         """The zones that have one of these names or materials."""

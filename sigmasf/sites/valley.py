@@ -82,7 +82,7 @@ def _valley(table: schema.Valley, section: Section) -> ValleyShape:
             "valley.profile",
             f"is upright or turns back at ({y:g}, {z:g}). List (y, elevation) from bank to bank.",
         )
-    if profile[:, 1].min() >= section.bounds[1, 1] - 1:
+    if profile[:, 1].min() >= section.bounds[1, 1] - min(1, 0.1 * np.ptp(section.bounds[:, 1])):
         raise BadKey(
             "valley.profile",
             f"lies above the section, whose top is at {section.bounds[1, 1]:g}. Give elevations.",

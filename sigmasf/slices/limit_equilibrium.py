@@ -21,7 +21,7 @@ from sigmasf.results.probe import Sampler
 from sigmasf.results.records.slices import InfiniteSlopeRecord, LayerSupport, LemRecord, SlicedPhase
 from sigmasf.results.records.summary import Summary
 from sigmasf.sites.section import SectionSite
-from sigmasf.sites.site import Site
+from sigmasf.sites.trench import SURCHARGE
 from sigmasf.slices.comparison import faces_of, given_surfaces, phase_study, surfaces_of
 from sigmasf.slices.slope import needs_fields
 from sigmasf.slices.wedge import obstacle, support_entries, support_warnings, wedge_entries
@@ -36,7 +36,16 @@ ROADS = {
     "provincial": 1.15,
     "rural": 1.10,
 } | dict.fromkeys(("III", "IV", "V", "VI"), 1.20)
-_CODES = {"no-wedge", "no-slices", "slices-after-collapse", "excess-held", "weak-layer"}
+_CODES = {
+    "no-wedge",
+    "no-slices",
+    "slices-after-collapse",
+    "excess-held",
+    "weak-layer",
+    "slices-bare",
+    "water-enters",
+    "other-wedge",
+}
 SLICES_ONLY = ["c_vertical", "phi_vertical", "strength_by_angle", "shear_normal"]
 
 
@@ -122,7 +131,13 @@ class ClosedForms:
             return cls([*slopes], None, [])
         wedges = wedge_entries(model, trench, soils)
         layers = support_entries(model, trench, soils)
-        return cls([*wedges, *slopes], layers, support_warnings(layers, wedges))
+        other = [
+            notice("other-wedge", phase=table.name)
+            for table in model.phases
+            if table.slurry_depth not in (None, trench.slurry_depth)
+            or SURCHARGE in table.deactivate
+        ]
+        return cls([*wedges, *slopes], layers, support_warnings(layers, wedges) + other)
 
     def add_to(self, summary: Summary) -> None:
         summary.lem += self.entries
@@ -137,7 +152,9 @@ def add_limit_equilibrium(setup: Setup, folder: Folder, beside_elements: bool) -
     # A run of the same model into this folder may have left them already.
     folder.summary.warnings = [w for w in folder.summary.warnings if w.code not in _CODES]
     if phases and (model.lem.compare or not beside_elements):
-        _add_studies(model, setup.site, phases, folder)
+        _add_studies(setup, phases, folder)
+        if setup.site.structures:
+            folder.summary.warnings.append(notice("slices-bare"))
     if (trench := model.level_trench) and (refused := obstacle(model, trench, setup.site.soils)):
         folder.summary.warnings.append(notice("no-wedge", key=refused[0], what=refused[1]))
     else:
@@ -152,11 +169,12 @@ def _wants_stresses(model: Model, phase: PlannedPhase) -> bool:
     return needs_fields(phase) or _needs_modes(phase) or bool(surfaces_of(model, phase))
 
 
-def _add_studies(model: Model, site: Site, phases: list[PlannedPhase], folder: Folder) -> None:
+def _add_studies(setup: Setup, phases: list[PlannedPhase], folder: Folder) -> None:
     """Set "lem_phases", and "lem" to each method's least over them."""
-    studies, summary = [], folder.summary
+    model, studies, summary = setup.model, [], folder.summary
     solved = {phase.name: phase for phase in summary.safety}
     for phase in phases:
+        site = setup.of_phase(phase).site
         assert isinstance(site, SectionSite) and phase.parent is not None
         parent = (
             folder.results.phase(phase.parent.name) if folder.holds(phase.parent.name) else None

@@ -1,6 +1,7 @@
 """The section of a safety phase as limit equilibrium needs it."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 import shapely
@@ -15,6 +16,8 @@ from sigmasf.model.schema import Model
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.results.probe import Sampler
 from sigmasf.sites.section import SectionSite
+
+FLOODED = 0.02  # share of a piece of a zone
 
 
 def needs_fields(phase: PlannedPhase) -> bool:
@@ -36,7 +39,9 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
     # The sliver under a side that leans a little is cut off, or its edge would count as a cliff.
     start, end = section.ground[[0, -1], 0]
     cuts = [np.array([[x, bottom], [x, top]]) for x in (start, end) if left < x < right]
-    parts = []
+    parts, count = [], len(site.zones)
+    floods = _floods(phase) if any(zone.soil.wet for zone in site.zones) else []
+    lines += [water.between(left, right) for water in floods]
     for zone, piece in pieces(section, lines + levels + cuts):
         x, height = shapely.get_coordinates(piece.representative_point())[0] + section.origin
         if (
@@ -45,28 +50,25 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
             and height > floor
             and not (zone in stage.filling and height > stage.lift[1])
         ):
-            parts.append(
-                (
-                    zone,
-                    [
-                        shapely.get_coordinates(ring) + section.origin
-                        for ring in shapely.get_rings(piece)
-                    ],
-                )
-            )
+            rings = [shapely.get_coordinates(r) + section.origin for r in shapely.get_rings(piece)]
+            wet = site.zones[zone].soil.wet and _was_flooded(phase, zone, rings[0], fields)
+            parts.append((zone + count * bool(wet), rings))
     materials = [model.materials[zone.material] for zone in site.zones]
+    # The wet form of each zone's soil follows all the dry ones.
+    soils = [zone.soil for zone in site.zones]
+    soils += [soil.wet or soil for soil in soils] if floods else []
     strengths = [
         Strength(
-            zone.soil, m.c_vertical, m.phi_vertical, m.strength_by_angle or (), m.shear_normal or ()
+            soil, m.c_vertical, m.phi_vertical, m.strength_by_angle or (), m.shear_normal or ()
         )
-        for zone, m in zip(site.zones, materials, strict=True)
+        for soil, m in zip(soils, cycle(materials))
     ]
     seepage, water = stage.seepage, _Water(model, stage, fields if needs_fields(phase) else None)
     return Slope(
         pieces=parts,
         strengths=strengths,
-        pore_pressure=water.pore_pressure,
-        wetness=water.wetness,
+        pore_pressure=lambda points, zones: water.pore_pressure(points, zones % count),
+        wetness=lambda points, zones: water.wetness(points, zones % count),
         pond=lambda points: _pond(stage, points),
         loads=[(load.line, load.traction) for load in stage.loads],
         pond_levels=_levels(stage)
@@ -80,6 +82,29 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
         water_gamma=model.water.gamma,
         min_depth=phase.safety.min_depth,
     )
+
+
+def _floods(phase: PlannedPhase) -> list[WaterLine]:
+    """Every water line so far, and the highest level of the reservoir and of the tailwater."""
+    stages = [earlier.stage for earlier in phase.ancestors]
+    lines = list(dict.fromkeys(w for stage in stages for w in stage.groundwater if w))
+    for side in (0, 1):
+        levels = [stage.seepage.levels[side] for stage in stages if stage.seepage]
+        if given := [level for level in levels if level is not None]:
+            lines.append(WaterLine.level(max(given), phase.stage.water_gamma))
+    return lines or [WaterLine.level(-1e9, 1.0)] * any(stage.seepage for stage in stages)
+
+
+def _was_flooded(phase: PlannedPhase, zone: int, ring: Floats, fields: Sampler | None) -> bool:
+    """Of a piece of a zone. One that seepage has wetted in part counts as wet, to be safe."""
+    piece = shapely.Polygon(ring)
+    inner = shapely.get_coordinates(piece.representative_point())
+    if fields is None or zone not in phase.stage.seeping:
+        lines = (earlier.stage.groundwater[zone] for earlier in phase.ancestors)
+        return any(water.head(inner)[0] > 0 for water in lines if water)
+    grid = np.stack(np.meshgrid(*np.linspace(ring.min(axis=0), ring.max(axis=0), 30).T), axis=2)
+    points = np.vstack([inner, grid[shapely.contains_xy(piece, *np.moveaxis(grid, 2, 0))]])
+    return bool(fields.by_cell("wetted", points, zone, 0.0).mean() > FLOODED)
 
 
 def _levels(stage: Stage) -> list[float]:

@@ -1,6 +1,7 @@
 """The limit-equilibrium wedge of a trench model, in each of its forms."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -8,7 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lem.layered_wedge import LayeredTrench, Strip, layer_support, layered_wedge, slabs
+from lem.layered_wedge import (
+    LayeredTrench,
+    Strip,
+    fluid_pressure,
+    layer_support,
+    layered_wedge,
+    slabs,
+)
 from lem.wedge import Form, Wedge, WedgeTrench, critical_wedge, with_mobilised_k
 from sigmasf.errors import BadKey
 from sigmasf.language.messages import Notice, Value, notice, word
@@ -83,14 +91,50 @@ def wedge_entries(model: Model, trench: Trench, soils: Soils) -> list[WedgeRecor
 
 
 def support_entries(model: Model, trench: Trench, soils: Soils) -> list[LayerSupport]:
-    """The "layer_support" list of summary.json: each soil below the first, on its own."""
+    """The "layer_support" list of summary.json: what the wedge does not see."""
     layers = _layers(trench)
     sides, strata = _sides(model, trench, soils), _strata(model, layers)
     bottoms = [stratum.top for stratum in strata[1:]] + [trench.depth]
-    return [
+    alone = [
         LayerSupport(material=name, top=top, bottom=bottom, fs=_least_support(sides, top, bottom))
         for (top, name, _), bottom in list(zip(strata, bottoms, strict=True))[1:]
     ]
+    return [*alone, *_inflows(trench, soils, sides[0]), *_blow_outs(model, trench, soils, sides[0])]
+
+
+def _inflows(trench: Trench, soils: Soils, ground: LayeredTrench) -> Iterator[LayerSupport]:
+    """Where the pore water presses harder than the slurry, no strength holds the wall's skin."""
+    z, layers = slabs(trench.depth), _layers(trench)
+    pull = (ground.pore_pressure - fluid_pressure(ground)) * (z > ground.guide_depth)
+    for layer, bottom in zip(layers, [*(one.top for one in layers[1:]), math.inf], strict=True):
+        soil = soils[layer.material]
+        apex = ground.c / np.maximum(np.tan(np.radians(ground.phi)), 1e-9)
+        torn = z[
+            (z > layer.top) & (z < bottom) & (pull > np.minimum(apex, soil.tensile_strength) + 1e-6)
+        ]
+        if torn.size:
+            top, end = round(float(torn[0] - z[0]), 2), round(float(torn[-1] + z[0]), 2)
+            yield LayerSupport(material=layer.material, top=top, bottom=end, fs=0.0, kind="inflow")
+
+
+def _blow_outs(
+    model: Model, trench: Trench, soils: Soils, ground: LayeredTrench
+) -> Iterator[LayerSupport]:
+    """The plug between the floor and a deeper layer's water, held by its weight and cohesion."""
+    down, grip = float(fluid_pressure(ground)[-1]), 0.0
+    around = 2 / trench.width + 2 / (trench.length or math.inf)
+    for (upper, lower), ends in zip(pairwise(trench.layers), pairwise(tops(trench)), strict=False):
+        if (top := ends[1]) < trench.depth:
+            continue
+        soil, thickness = soils[upper.material], top - max(ends[0], trench.depth)
+        down += min(soil.gamma, soil.gamma_sat) * thickness
+        grip += around * thickness * float(soil.value("c", np.array([thickness / 2 - top]))[0])
+        level = trench.water_depth_in(lower)
+        lift = 0.0 if level is None else model.water.gamma * (top - level) - down
+        if lift > 0 and math.isfinite(grip):
+            yield LayerSupport(
+                material=lower.material, top=trench.depth, bottom=top, fs=grip / lift, kind="floor"
+            )
 
 
 def least_factor(model: Model, trench: Trench, soils: Soils) -> float:
@@ -128,6 +172,10 @@ def support_warnings(layers: list[LayerSupport], wedges: list[WedgeRecord]) -> l
         or weakest.fs >= WEAKER * (math.inf if wedge is None else wedge)
     ):
         return []
+    if weakest.kind == "inflow":
+        return [notice("water-enters.wedge", top=weakest.top, bottom=weakest.bottom)]
+    if weakest.kind == "floor":
+        return [notice("weak-layer.floor", material=weakest.material, fs=weakest.fs)]
     return [notice("weak-layer", material=weakest.material, top=weakest.top, fs=weakest.fs)]
 
 

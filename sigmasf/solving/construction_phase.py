@@ -1,6 +1,7 @@
 """Solve a construction phase, write its fields, and make its record."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,13 @@ from fem.phases.phase import run_phase
 from sigmasf.assessment.crest import creep_history, crest_node
 from sigmasf.assessment.stresses import (
     add_counts,
+    body_peaks,
     flow_readings,
     fracture_warnings,
+    gradient_warnings,
     stress_readings,
 )
+from sigmasf.assessment.structures import structure_readings, structure_table
 from sigmasf.language.messages import message, notice
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.setup import Setup
@@ -45,11 +49,13 @@ def solve_construction(
         cause = "not-converged.seepage" if outcome.flow_failed else "not-converged.no-equilibrium"
         record.warnings.append(notice(cause))
         return record
+    setup = replace(setup, domain=(domain := domain.soaked(state.wetted)))
     peaks, core, measures = stress_readings(setup, phase.stage, state)
     files.write_fields(domain, state, state.displacement - start.displacement, measures)
     files.write_state(state)
     if outcome.flow is not None:
         record.seepage = flow_readings(setup, phase.stage, outcome.flow)
+        record.warnings += gradient_warnings(setup, record.seepage)
         if domain.mesh.dim == 3 and len(outcome.flow.phreatic):
             files.write_surface("phreatic_surface", outcome.flow.phreatic)
     if built.status != "converged":
@@ -70,9 +76,14 @@ def solve_construction(
         max_displacement=float(np.linalg.norm(state.displacement, axis=1).max()),
         peaks=peaks,
     )
+    if (of_body := body_peaks(setup, phase.stage, state, measures)) is not None:
+        standing.body_peaks = of_body
     if core is not None:
         standing.core = core
         standing.warnings += fracture_warnings(core)
+    if readings := structure_readings(setup.site, domain, phase.stage, state):
+        standing.structures = [reading.record for reading in readings]
+        files.write_table("structures", structure_table(readings))
     if outcome.crept:
         standing.creep = creep_history(outcome.crept, crest)
     if phase is setup.vibrating:

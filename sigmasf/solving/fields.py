@@ -67,6 +67,7 @@ class PhaseFiles:
             samples = np.concatenate([state.stress, water], axis=2).reshape(len(active), -1)
             on_cells |= {**measures, "at_points": samples.astype(np.float32)}
             on_cells |= {"retained_water": state.retained} if state.retained.size else {}
+            on_cells |= {"wetted": element.mean(state.wetted)} if state.wetted.size else {}
             on_cells |= {"suction": state.suction.max(axis=1)} if state.suction.size else {}
         grid = Grid(
             in_space(mesh.nodes[used]),
@@ -97,6 +98,10 @@ class PhaseFiles:
             rows += [f"{flow},{moved:.6g},{msf:.5f}" for moved, msf in curve]
         with self._writing("curve", f"{self.stem}-curve.csv") as path:
             path.write_text("\n".join(rows) + "\n", encoding="utf-8")
+
+    def write_table(self, role: str, text: str) -> None:
+        with self._writing(role, f"{role}/{self.stem}.csv") as path:
+            path.write_text(text, encoding="utf-8")
 
     def write_state(self, state: State) -> None:
         with self._writing("state", f"states/{self.stem}.npz") as path, path.open("wb") as file:

@@ -35,6 +35,8 @@ class Inheritance:
             source.is_linear
             and excess == "none"
             and not parent.head.size
+            and not parent.wetted.any()
+            and not phase.materials
             and not any(
                 earlier.lift or earlier.stage.creep or earlier.stage.drainage != "drained"
                 for earlier in phase.ancestors

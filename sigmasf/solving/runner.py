@@ -47,10 +47,10 @@ def solve_phases(
                 continue
             report(Progress(phase.name, "starting"))
             began = time.perf_counter()
-            if setup.domain.stiffness is not None:
-                setup.domain.stiffness.rewind()
+            if (stiffness := setup.of_phase(phase).domain.stiffness) is not None:
+                stiffness.rewind()
             files = PhaseFiles(folder, folder.stem(phase.name), phase.stage)
-            record = _solve(setup, phase, folder, files, report)
+            record = _solve(setup.of_phase(phase), phase, folder, files, report)
             if isinstance(record, SafetyRecord) and (asked := phase.requirement) is not None:
                 record.load_case = LoadCaseRecord(
                     required=asked.required,

@@ -24,7 +24,7 @@ from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.refinement import ENOUGH, TIGHT, WIDE, floor_wants_a_pass, last_change
 from sigmasf.planning.setup import Setup
 from sigmasf.progress import Progress
-from sigmasf.results.records.safety import MeshPass, SkinSlide
+from sigmasf.results.records.safety import MeshPass, NoFloor, SkinSlide
 from sigmasf.solving.floor import FloorSearch
 from sigmasf.solving.inheritance import Inheritance, least_load
 from sigmasf.solving.quartic import QuarticRefinement
@@ -92,9 +92,12 @@ class SafetyRun:
             if order_of(setup.model.mesh, setup.site.dim) == 4
             else QuadraticRefinement(setup, self._inheritance.stage)
         )
-        wanted = setup.site.dim == 2 and phase.safety.proves
+        wanted = setup.site.dim == 2 and phase.safety.proves and not setup.site.structures
         self._search = FloorSearch(setup.site, phase, self._inheritance) if wanted else None
-        self._floor = Floor(None, "no-result" if wanted else "off" if setup.site.dim == 2 else "3d")
+        why: NoFloor = (
+            "3d" if setup.site.dim == 3 else "structures" if phase.safety.proves else "off"
+        )
+        self._floor = Floor(None, "no-result" if wanted else why)
         self._extra: list[float] = []  # ΣMsf before each mesh that the floor has asked for
         self._direct_before: float | None = None
         self._direct_again: float | None = None
@@ -154,7 +157,7 @@ class SafetyRun:
                 body.mesh,
                 body.active,
                 move,
-                path.response.stress,
+                path.response.stress[body.in_soil],
                 self._mesh_number,
                 self.passes,
                 self.stood,
@@ -363,4 +366,4 @@ def _start(system: System, state: State | None) -> Start | None:
         return None
     # After a K0 start nothing has moved the soil, and the whole load must serve as the scale.
     load = state.load or length(system.correction(system.force)) or 1.0
-    return replace(Start.of(state, system.body.active), load=load)
+    return replace(Start.of(state, system.body), load=load)

@@ -52,6 +52,8 @@ def question_of(name: str, model: Model, between: tuple[float, float] | None) ->
         question = Question("seismic.kh", kh, 0.05, 0.0, math.copysign(1.0, kh))
     elif name in QUESTIONS and trench is None:
         raise InputError(f"{name}: is a question about a [trench]. Give a key and --between.")
+    elif name == "slurry-level" and (key := model.other_slurry_level):
+        raise InputError(f"slurry-level: varies trench.slurry_depth, so remove {key}.")
     elif trench is not None and name == "load-offset":
         question = _load_offset(trench)
     elif trench is not None:

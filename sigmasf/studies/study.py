@@ -43,6 +43,10 @@ class Study:
             raise InputError(
                 f"--method: '{method}' does not suit this model. {suggestion(method, known)}"
             )
+        if method != "fem" and (key := given.other_slurry_level):
+            raise InputError(
+                f"{model}: {key}: is not seen by the wedge. Remove it, or use --method fem."
+            )
         usual = (
             "wedge-integrated" if given.trench else "spencer" if given.zones else "infinite-slope"
         )

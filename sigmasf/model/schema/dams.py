@@ -15,9 +15,11 @@ from sigmasf.model.schema.keys import (
     Names,
     key,
 )
+from sigmasf.model.schema.structures import CONTACT, ContactKeys, FaceSlab
 
 _MATERIAL = "the name of one of the [materials]"
 _SLOPE = "metres across for each metre down, such as 2.0"
+RAIN = "the rain in mm a day, 0 or more"
 Length = Annotated[float, Field(ge=0.05, le=1e4)]
 Place = Annotated[list[Coordinate], Field(min_length=2, max_length=3)]
 
@@ -67,6 +69,12 @@ class Cutoff(KeyTable):
     x: Coordinate | None = key("its middle, in m downstream of the axis", None)
 
 
+class Plinth(KeyTable):
+    material: str = key(_MATERIAL)
+    width: Length = key("how far it reaches upstream of the toe, in m")
+    thickness: Length = key("the thickness in m")
+
+
 class Stratum(KeyTable):
     material: str = key(_MATERIAL)
     thickness: Length = key("the thickness in m")
@@ -84,6 +92,8 @@ class Dam(KeyTable):
     filters: list[Filter] = key("[[dam.filters]] tables, from the core outwards", [], max_length=10)
     drain: Drain | None = key("a [dam.drain] table", None)
     cutoff: Cutoff | None = key("a [dam.cutoff] table", None)
+    face: FaceSlab | None = key("a [dam.face] table", None)
+    plinth: Plinth | None = key("a [dam.plinth] table", None)
     foundation: list[Stratum] = key("[[dam.foundation]] tables, from the top", [], max_length=50)
     margin: Length | None = key("the foundation beyond each toe, in m", None)
     lifts: int = key("the number of equal lifts, to 200", 10, ge=1, le=200)
@@ -108,6 +118,12 @@ class Valley(KeyTable):
     )
     half: bool | None = key("true or false", None)
     ends: Literal["fixed", "roller"] = key("the support of upright ends", "fixed")
+    interface: ContactKeys | None = key(CONTACT, None)
+
+
+class Flux(KeyTable):
+    q: float = key("the flow into the soil in m³/s for each m², such as 1e-7", ge=-1, le=1)
+    line: Line = key(LINE)
 
 
 class Head(KeyTable):
@@ -120,6 +136,8 @@ class Seepage(KeyTable):
     tailwater: Coordinate | None = key(LEVEL, None)
     upstream: Literal["left", "right"] = key("the side of the reservoir", "left")
     heads: list[Head] = key("[[seepage.heads]] tables", [])
+    rain: float = key(RAIN, 0.0, ge=0, le=1e4)
+    fluxes: list[Flux] = key("[[seepage.fluxes]] tables", [])
     exit_face: Annotated[list[Line], BeforeValidator(_lines, Line | list[Line])] = key(
         f"{LINE}; or a list of such lines", []
     )

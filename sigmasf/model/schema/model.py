@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from sigmasf.model.schema.dams import (
+    RAIN,
     Dam,
     Drawing,
     Gauge,
@@ -33,6 +34,7 @@ from sigmasf.model.schema.keys import (
 )
 from sigmasf.model.schema.slices import InfiniteSlope, Lem
 from sigmasf.model.schema.soils import Material
+from sigmasf.model.schema.structures import Interface, PlateKeys
 from sigmasf.model.schema.trenches import SLURRY_DEPTH, Depth, Trench
 
 FORMAT = 1
@@ -136,8 +138,9 @@ class Phase(SafetyOptions):
         "gravity", "k0", "plastic", "undrained", "consolidation", "seepage", "creep", "safety"
     ] = key("the kind of phase")
     start_from: str | None = key("the name of an earlier phase", None)
-    activate: Names = key('names of zones or loads, or "seismic"', [])
-    deactivate: Names = key('names of zones or loads, or "seismic"', [])
+    activate: Names = key('names of zones, loads, plates or interfaces, or "seismic"', [])
+    deactivate: Names = key('names of zones, loads, plates or interfaces, or "seismic"', [])
+    materials: dict[str, str] = key('the new material of zones, such as { fill = "clay" }', {})
     water_line: Line | None = key(LINE, None)
     reset_displacement: bool = key("true or false", False)
     steps: int = key("the least number of load steps, to 1000", 1, ge=1, le=1000)
@@ -146,6 +149,7 @@ class Phase(SafetyOptions):
     years: float | None = key(YEARS, None, gt=0, le=1000)
     reservoir: Coordinate | None = key(LEVEL, None)
     tailwater: Coordinate | None = key(LEVEL, None)
+    rain: float | None = key(RAIN, None, ge=0, le=1e4)
     rate: float | None = key(
         "the reservoir's rise or fall in m a day, above 0", None, ge=1e-9, le=1e9
     )
@@ -175,6 +179,8 @@ class Model(KeyTable):
     infinite_slope: InfiniteSlope | None = key("an [infinite_slope] table", None)
     water: Water = key("a [water] table", Water.model_construct())
     loads: list[Load] = key("[[loads]] tables, with double brackets", [])
+    plates: list[PlateKeys] = key("[[plates]] tables, with double brackets", [], max_length=50)
+    interfaces: list[Interface] = key("[[interfaces]] tables", [], max_length=50)
     seismic: Seismic | None = key("a [seismic] table", None)
     supports: Supports = key("a [supports] table", Supports.model_construct())
     mesh: MeshOptions = key("a [mesh] table", MeshOptions.model_construct())
@@ -189,3 +195,10 @@ class Model(KeyTable):
     def level_trench(self) -> Trench | None:
         """The trench, if it makes its own level ground and is not dug in a section."""
         return self.trench if self.trench is not None and self.trench.x is None else None
+
+    @property
+    def other_slurry_level(self) -> str | None:
+        """The first key that puts the slurry elsewhere than `trench.slurry_depth` does."""
+        typed = (n for n, phase in enumerate(self.phases, 1) if phase.slurry_depth is not None)
+        lost = "trench.slurry_loss" if self.trench and self.trench.slurry_loss else None
+        return next((f"phases[{n}].slurry_depth" for n in typed), lost)

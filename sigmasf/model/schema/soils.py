@@ -40,6 +40,21 @@ class TrenchLog(Correlations):
     gamma_sat: float | None = key("the saturated unit weight in kN/m³", None, gt=0, le=50)
 
 
+class WetKeys(KeyTable):
+    E: float | None = key("Young's modulus in kPa, no more than when dry", None, ge=1e-3, le=1e12)
+    nu: float | None = key("Poisson's ratio, from 0 to 0.499", None, ge=0, le=0.499)
+    c: float | None = key("the cohesion in kPa, 0 or more", None, ge=0, le=1e9)
+    phi: float | None = key("the friction angle in degrees, from 0 to 80", None, ge=0, le=80)
+    psi: float | None = key("the dilatancy angle in degrees, from 0 to phi", None, ge=0, le=80)
+    delta_phi: float | None = key("the fall of phi for tenfold σ3, to 25", None, ge=0, le=25)
+    K: float | None = key("the modulus number, no more than when dry", None, ge=1, le=1e6)
+    n: float | None = key("the modulus exponent, from 0 to 1.2", None, ge=0, le=1.2)
+    Rf: float | None = key("the failure ratio, from 0 to 0.98", None, ge=0, le=0.98)
+    Kur: float | None = key("the unloading modulus number, K or more", None, ge=1, le=1e7)
+    Kb: float | None = key("the bulk modulus number", None, ge=1, le=1e6)
+    m: float | None = key("the bulk modulus exponent, from -0.5 to 1.2", None, ge=-0.5, le=1.2)
+
+
 class Material(KeyTable):
     model: Literal["mohr-coulomb", "duncan-chang", "elastic"] = key(
         "the soil model", "mohr-coulomb"
@@ -95,7 +110,17 @@ class Material(KeyTable):
     saturation: float | None = key(
         "the degree of saturation as placed, from 0.3 to 1", None, ge=0.3, le=1
     )
+    allowed_gradient: float | None = key(
+        "the hydraulic gradient that it may bear", None, gt=0, le=1e4
+    )
+    wet: WetKeys | None = key("what changes on wetting, such as { K = 600, Kb = 250 }", None)
     spt: Spt | None = key('a table such as spt = { N = 20, soil = "sand" }', None)
+
+    @property
+    def wetted(self) -> "Material":
+        """As it is once it has been under water."""
+        changed = self.wet.model_dump(exclude_none=True) if self.wet else {}
+        return self.model_copy(update=changed | {"wet": None})
 
     @property
     def soil_keys(self) -> list[str]:

@@ -8,6 +8,7 @@ from pydantic import Field
 from sigmasf.language.messages import Notice
 from sigmasf.record import Record
 from sigmasf.results.records.dossier import VibrationRecord
+from sigmasf.results.records.structures import StructureRecord
 
 PhaseStatus = Literal["converged", "collapse", "no-failure", "not-converged", "skipped"]
 Point = list[float]
@@ -125,9 +126,16 @@ class StandingRecord(ConstructionRecord):
     crest_settlement: float
     max_displacement: float
     peaks: Peaks
+    body_peaks: Peaks | None = None  # the same without the foundation, or the elastic zones
     core: CoreRecord | None = None
     creep: list[CreepStep] = Field(default_factory=list)
+    structures: list[StructureRecord] = Field(default_factory=list)
     vibration: VibrationRecord | None = None
+
+    @property
+    def extremes(self) -> Peaks:
+        """Those that a reader wants."""
+        return self.body_peaks or self.peaks
 
     @property
     def is_of_dam(self) -> bool:

@@ -14,7 +14,7 @@ MeshStop = Literal[
     "converged", "verdict", "skin", "rising", "memory", "size", "adapt", "passes", "failed"
 ]
 # Why a phase has no floor.
-NoFloor = Literal["3d", "off", "no-result", "too-weak", "tension", "not-found"]
+NoFloor = Literal["3d", "off", "structures", "no-result", "too-weak", "tension", "not-found"]
 USERS_OWN = mark("the user's")  # the source of a required factor for which none is named
 
 

@@ -1,5 +1,7 @@
 """The records of limit equilibrium."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from sigmasf.language import mark
@@ -78,6 +80,8 @@ class SlicedPhase(Record):
 
 
 class LayerSupport(Record):
+    # A layer on its own; a stretch where water enters the trench; or the plug under its floor.
+    kind: Literal["layer", "inflow", "floor"] = "layer"
     material: str
     top: float
     bottom: float

@@ -23,7 +23,7 @@ def loaded(mesh, *soils, supports=None):
     domain, stage = domain_and_stage(mesh, *(soils or [SOIL]), supports=supports)
     system = domain.system(stage, loading(mesh, domain.soils, stage).force)
     state = carry_load(system, State.unstressed(mesh), Flow.DIRECT)
-    return system, Start.of(state, system.body.active)
+    return system, Start.of(state, system.body)
 
 
 def reduce(system, start, flow=Flow.ASSOCIATED):

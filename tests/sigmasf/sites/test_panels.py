@@ -129,6 +129,59 @@ def test_the_limits_of_the_report_reach_the_factor(solve, tmp_path):
     assert 1.3 < solve(model | QUICK).msf < 1.15 * 1.3
 
 
+def test_loads_give_one_wedge_however_they_are_written(tmp_path):
+    def factors(**keys):
+        model = trench(CLAY, length=6, water_depth=2, guide_wall=WALL, **keys)
+        model["materials"]["sand"] = SAND
+        model["trench"]["layers"] = [{"material": "soil", "thickness": 4}, {"material": "sand"}]
+        results = sigmasf.lem(model, tmp_path / "wedge", pictures=False)
+        return wedge(results), results.summary["layer_support"][0]["fs"]
+
+    assert factors(loads=[{"q": 30, "width": 99}]) == pytest.approx(factors(surcharge=30), rel=2e-3)
+    halves = [RIG | {"width": 1, "offset": offset} for offset in (1, 2)]
+    assert factors(loads=halves) == pytest.approx(factors(loads=[RIG]))
+
+
+def test_water_above_the_slurry_is_named_and_cannot_pass(solve):
+    model = trench(soil(c=10, phi=30), slurry_gamma=13, slurry_depth=0.6, water_depth=0.5)
+    results = solve(model | {"safety": {"flow": "associated", "required": 1}})
+    assert "water-enters" in codes(results.phase()) and "water-enters" in codes(results.summary)
+    assert results.phase()["load_case"]["verdict"] != "pass"
+    (stretch,) = results.summary["layer_support"]
+    # 9.81 (z − 0.5) = 13 (z − 0.6) at z = 0.91.
+    assert (stretch["top"], stretch["bottom"], stretch["fs"]) == (0.5, 0.91, 0)
+
+
+def test_water_under_the_floor_lifts_its_plug(tmp_path):
+    model = trench(SAND, width=0.8, water_depth=2) | {"water": {"gamma": 10}}
+    model["materials"]["clay"] = soil(gamma=18, c=30, phi=0)
+    layers = [{"material": "clay", "thickness": 10.5}, {"material": "soil", "water_depth": -6}]
+    model["trench"]["layers"] = layers
+    summary = sigmasf.lem(model, tmp_path / "wedge", pictures=False).summary
+    by_hand = 2 * 30 * 0.5 / (0.8 * (10 * 16.5 - 11 * 10 - 18 * 0.5))
+    assert summary["layer_support"][0]["fs"] == pytest.approx(by_hand, rel=0.01)
+    assert "weak-layer" in codes(summary)
+
+
+def test_the_wedge_says_that_a_phase_has_another_slurry_level(solve, tmp_path):
+    dig = {"name": "dig", "type": "plastic", "deactivate": ["trench"], "slurry_depth": 1}
+    phases = [{"name": "rest", "type": "k0"}, dig, {"name": "safety", "type": "safety"}]
+    model = trench(CLAY) | {"phases": phases, "safety": {"flow": "associated", "required": 1.3}}
+    results = solve(model)
+    text, _ = read_back(sigmasf.write_report(results, tmp_path / "a.html"))
+    assert "other-wedge" in codes(results.summary) and "so it gives no limits" in text
+    with pytest.raises(sigmasf.InputError, match=r"remove phases\[2\]"):
+        question_of("slurry-level", ModelFile.read(model).model, None)
+
+
+def test_a_wall_is_not_given_the_fall_of_the_other_in_silence(solve):
+    model = dyke(loads=[{"q": 120, "offset": 0.2, "width": 2, "side": "left"}])
+    results = solve(model | {"safety": {"flow": "associated"}, "mesh": {"adapt": 0}})
+    assert results.phase("left wall")["msf"] < 1 and "other-face" in codes(
+        results.phase("right wall")
+    )
+
+
 def test_a_rigs_tracks_move_together():
     model = ModelFile.read(trench(loads=[RIG | {"offset": 4}, RIG])).model
     moved = question_of("load-offset", model, None).case(2.5)
