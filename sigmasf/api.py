@@ -28,12 +28,17 @@ def load(path: PathLike) -> dict[str, Any]:
         return source.data
 
 
-def new(kind: str, path: PathLike | None = None) -> Path:
+def new(kind: str, path: PathLike | None = None, *, lang: str = "en") -> Path:
     """Write a commented model to start from, by default KIND.toml. Never overwrites a file."""
     if kind not in KINDS:
         raise InputError(f"'{kind}' is not a kind of model. Choose from: {', '.join(KINDS)}.")
+    from sigmasf.language import speaking
+    from sigmasf.language.templates import in_vietnamese
+
     target = Path(f"{kind}.toml" if path is None else path)
     text = (files("sigmasf") / "templates" / f"{kind}.toml").read_text(encoding="utf-8")
+    with speaking(lang):  # which refuses a language that is not known
+        text = in_vietnamese(text) if lang == "vi" else text
     try:
         with target.open("x", encoding="utf-8") as file:
             file.write(text)

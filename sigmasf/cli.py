@@ -56,9 +56,10 @@ def new(
     file: Annotated[
         Path | None, typer.Argument(help="Default: KIND.toml", metavar="[FILE]")
     ] = None,
+    lang: Language = "en",
 ) -> None:
     """Write a commented model to start from."""
-    path = api.new(kind, file)
+    path = api.new(kind, file, lang=lang)
     say(f'Wrote {path}. Edit it, then: sigmasf run "{path}"')
 
 
@@ -116,6 +117,9 @@ def run(
     out: Out = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Solve finished phases again.")] = False,
     pictures: Annotated[bool, typer.Option(help="Draw the pictures.")] = True,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print every phase and warning, however many.")
+    ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -130,11 +134,11 @@ def run(
             jobs=jobs,
             scheduler=scheduler,
         )
-    from sigmasf.digest.run import run_lines
+    from sigmasf.digest.screen import closing_lines
     from sigmasf.results.result_set import older_documents
 
     results = typed(solved)
-    for line in run_lines(results):
+    for line in closing_lines(results, details):
         say(line)
     if names := ", ".join(older_documents(results)):
         say(f"Warning: older than these results: {names}. If it is a report, write it again.")

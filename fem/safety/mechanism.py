@@ -36,6 +36,13 @@ class Mechanism:
     shearing: Floats  # each integration point's share
     stress: Floats  # at those points
 
+    @property
+    def line(self) -> list[list[float]]:
+        """The points of a section's slip surface, to a millimetre; none in a solid."""
+        if self.surface.shape[2] == 3:
+            return []
+        return list(np.vstack([self.surface[:, 0], self.surface[-1:, 1]]).round(3).tolist())
+
 
 def find_mechanism(
     domain: Domain, active: Flags, move: Floats, stress: Floats, held: Flags

@@ -56,6 +56,12 @@ class ReductionPath:
             return self
         return replace(self, msf=most, uncapped=self.uncapped or self.msf)
 
+    def times(self, share: float) -> "ReductionPath":
+        """With every ΣMsf in that ratio."""
+        msf, uncapped = (value and share * value for value in (self.msf, self.uncapped))
+        curve = [(moved, share * level) for moved, level in self.curve]
+        return replace(self, msf=msf, uncapped=uncapped, curve=curve)
+
     @property
     def sag(self) -> float:
         """The share of its peak that ΣMsf lost as the soil flowed on."""

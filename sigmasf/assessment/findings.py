@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 
-import numpy as np
-
 from fem.safety.mechanism import Mechanism
 from materials.laws.reduction import DAVIS_FLOOR, Flow
 from sigmasf.assessment.error import Uncertainty
@@ -149,8 +147,7 @@ def _described(run: Reduction, mechanism: Mechanism, msf: float, of_wall: bool) 
         msf_all_reduced=msf * (1 - share) + min(msf, 1) * share if share else None,
     )
     if site.dim == 2:
-        line = np.vstack([mechanism.surface[:, 0], mechanism.surface[-1:, 1]])
-        described.slip_line = np.round(line, 3).tolist()
+        described.slip_line = mechanism.line
     elif site.supports.mirrored:  # The other half cancels any movement along y.
         described.direction = (direction * [1, 0, 1] / math.hypot(*direction[::2])).tolist()
     return described

@@ -87,7 +87,7 @@ class _Checks:
         height, since, full = self.dam.height, self.history.operation, self.history.full
         later = sum(phase.crest_settlement for phase in since) if since else None
         yield "crest-settlement", formulas.crest_settlement(height), later
-        moved = (full or self.completed).peaks.sideways
+        moved = (full or self.completed).extremes.sideways
         yield "horizontal-movement", [0.003 * height, 0.005 * height], moved
         yield "layer-summation", self._summed(), self.completed.peaks.settlement.value
 

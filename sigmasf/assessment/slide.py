@@ -111,7 +111,7 @@ def skin_slide(domain: Domain, stage: Stage, mechanism: Mechanism) -> SkinSlide 
         kh=float(stage.kh_at(point[-1])) * math.copysign(1, mechanism.direction[0]),
         kv=stage.kv,
     )
-    return None if fs is None else SkinSlide(angle=angle, fs=fs)
+    return None if fs is None else SkinSlide(angle=angle, fs=fs, cohesionless=c == 0)
 
 
 def _extent(mechanism: Mechanism) -> float:

@@ -4,7 +4,9 @@ import math
 import re
 
 from sigmasf.language import mark, tr
+from sigmasf.language.messages import Notice
 from sigmasf.results.records.phases import PhaseRecord
+from sigmasf.results.records.safety import SafetyRecord
 from sigmasf.results.result_set import ResultSet
 
 # The names that SigmaSF gives to phases, and their parts.
@@ -16,6 +18,7 @@ _OURS = (
     mark("failed drains"), mark("flood with failed drains"), mark("flood"), mark("earthquake"),
     mark("shaken upstream"), mark("shaken downstream"), mark("upstream"), mark("downstream"),
     mark("operation"), mark("left wall"), mark("right wall"), mark("open trench"),
+    mark("face slab"),
 )  # fmt: skip
 
 
@@ -50,6 +53,12 @@ def outcome(phase: PhaseRecord) -> str:
     if phase.type != "safety":
         return tr("UNSTABLE")
     return tr("ΣMsf = {:.3f}", phase.msf) + ("" if phase.stable else f", {tr('UNSTABLE')}")
+
+
+def calls_for_action(phase: PhaseRecord | None, warning: Notice) -> bool:
+    """A dam's load case is of one face by design, so leaving the other unreduced is no news."""
+    of_face = isinstance(phase, SafetyRecord) and phase.combination and len(phase.unreduced) == 1
+    return not (of_face and warning.code == "unreduced")
 
 
 def rounded_down(floor: float) -> float:

@@ -8,9 +8,11 @@ from itertools import groupby
 from sigmasf.assessment.verdict import verdict_of
 from sigmasf.digest.outcome import rounded_down
 from sigmasf.digest.slices import lem_lines
+from sigmasf.language.messages import Notice
 from sigmasf.model.derivation import DerivedRecord
-from sigmasf.results.records.phases import ConstructionRecord, Peak, StandingRecord
+from sigmasf.results.records.phases import ConstructionRecord, Peak, PhaseRecord, StandingRecord
 from sigmasf.results.records.safety import SafetyRecord
+from sigmasf.results.records.structures import READINGS
 from sigmasf.results.records.summary import Summary
 from sigmasf.results.result_set import ResultSet
 from sigmasf.text import inert
@@ -27,6 +29,10 @@ _CASE_HEADER = [
     "Floor",
     "Error",
 ]
+_READINGS = {"deflection": "deflection", "M1": "moment", "slip": "slip", "opening": "gap"}
+_READINGS |= {"joint_opening": "its joint opens", "joint_settlement": "and settles"}
+_UNITS = dict.fromkeys(("crest-settlement", "horizontal-movement", "layer-summation"), " m")
+_UNITS |= dict.fromkeys(("hilf", "thin-core", "wide-core"), " kPa")
 _ON_SCREEN = (0, 1, 2, 9, 8, 3, 4, 5, 6, 7)  # The file keeps the order that programs know.
 
 
@@ -62,8 +68,26 @@ def run_lines(results: ResultSet) -> Iterator[str]:
             yield f"{phase.name}: {phase.status}"
     yield from _dossier_lines(summary)
     yield from lem_lines(summary, brief=True)
-    yield from (f"Warning: {warning}" for warning in summary.warnings)
-    yield from (f"Warning: {p.name}: {warning}" for p in summary.phases for warning in p.warnings)
+    yield from warning_lines(every_warning(summary))
+    yield from verdict_lines(results)
+
+
+def every_warning(summary: Summary) -> list[tuple[PhaseRecord | None, Notice]]:
+    """Each with its phase, or with None if it is of the whole model."""
+    whole: list[tuple[PhaseRecord | None, Notice]] = [(None, item) for item in summary.warnings]
+    return whole + [(phase, item) for phase in summary.phases for item in phase.warnings]
+
+
+def warning_lines(warnings: list[tuple[PhaseRecord | None, Notice]]) -> Iterator[str]:
+    """Each text once."""
+    places: dict[str, list[str]] = {}
+    for phase, warning in warnings:
+        places.setdefault(str(warning), []).extend([phase.name] if phase else [])
+    for text, names in places.items():
+        yield f"Warning: {'; '.join(names)}: {text}" if names else f"Warning: {text}"
+
+
+def verdict_lines(results: ResultSet) -> Iterator[str]:
     if rows := list(_load_case_rows(results)):
         rows = [[row[column] for column in _ON_SCREEN] for row in (_CASE_HEADER, *rows)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -84,7 +108,9 @@ def _dossier_lines(summary: Summary) -> Iterator[str]:
     for check in summary.hand_checks:
         hand, fem = check.hand, "none" if check.fem is None else f"{check.fem:.3g}"
         shown = " to ".join(f"{x:.3g}" for x in (hand if isinstance(hand, list) else [hand]))
-        yield f"By hand, {check.check}: {shown}; by finite elements: {fem}"
+        unit = _UNITS.get(check.check, "")
+        fem += unit * (check.fem is not None)
+        yield f"By hand, {check.check}: {shown}{unit}; by finite elements: {fem}"
 
 
 def load_case_table(results: ResultSet) -> str:
@@ -113,7 +139,7 @@ def _construction_lines(phase: ConstructionRecord, dimension: int) -> Iterator[s
         return f"{form.format(peak.value)} at ({', '.join(f'{x:.1f}' for x in peak.at)})"
 
     if isinstance(phase, StandingRecord):
-        peaks = phase.peaks
+        peaks = phase.extremes
         day = f" on day {phase.day:.5g}" if phase.day else ""
         yield (
             f"{phase.name}: in equilibrium{day}, "
@@ -130,6 +156,7 @@ def _construction_lines(phase: ConstructionRecord, dimension: int) -> Iterator[s
                 for key, peak in core.ratios.items()
             )
             yield f"  core: {'; '.join(ratios)}"
+        yield from (f"  {line}" for line in structure_lines(phase))
     else:
         yield f"{phase.name}: seepage found"
     if (flow := phase.seepage) and flow.flows:
@@ -138,6 +165,13 @@ def _construction_lines(phase: ConstructionRecord, dimension: int) -> Iterator[s
             f"; exit gradient {at(flow.exit_gradient, '{:.2f}')}" if flow.exit_gradient else ""
         )
         yield f"  inflow {flow.inflow:.3g}, outflow {flow.outflow:.3g} {unit}{steepest}"
+
+
+def structure_lines(phase: StandingRecord) -> Iterator[str]:
+    for one in phase.structures:
+        peaks = ((name, span.peak) for name, span in one.readings.items() if name in _READINGS)
+        shown = (f"{_READINGS[name]} {value:.3g} {READINGS[name]}" for name, value in peaks)
+        yield f"{one.name}: {', '.join(shown)}" + "; it has yielded" * one.hinged
 
 
 def derived_lines(derived: list[DerivedRecord]) -> Iterator[str]:
@@ -158,6 +192,8 @@ def derived_lines(derived: list[DerivedRecord]) -> Iterator[str]:
 def _safety_details(phase: SafetyRecord, dimension: int) -> Iterator[str]:
     if (floor := phase.msf_floor) is not None:
         yield f"floor {rounded_down(floor):.3f}: a proved lower bound, for associated flow"
+    elif phase.floor_reason == "structures":
+        yield "no floor: it cannot be proved with plates or interfaces"
     if len(factors := [done.msf for done in phase.passes]) > 1:
         listed, change = ", ".join(f"{msf:.3f}" for msf in factors), factors[-1] / factors[-2] - 1
         yield f"associated ΣMsf by mesh: {listed} (last change {change:+.1%})"
@@ -174,6 +210,8 @@ def _safety_details(phase: SafetyRecord, dimension: int) -> Iterator[str]:
             yield f"slip depth {phase.slip_depth:.1f} m on the wall; {volume} slides"
         else:
             yield f"{volume} slides to the {slide.towards}, up to {slide.depth:.3g} m deep"
+    if phase.mesh_stop == "closed-form":
+        yield "it is a skin slide, so its closed form gives the associated value"
     if phase.excess_pore_pressure == "held":
         yield "excess pore pressure is held as it was; suction is left out"
     elif phase.excess_pore_pressure == "undrained":

@@ -16,6 +16,7 @@ from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.setup import Setup
 from sigmasf.results.records.geometry import (
     GeometryRecord,
+    LineRecord,
     LoadRecord,
     StageRecord,
     TrenchRecord,
@@ -69,6 +70,8 @@ def geometry(setup: Setup) -> GeometryRecord:
         )
         if phase.slurry_depth is not None:
             record.slurry_depth = phase.slurry_depth
+        if stage.absent or phase.materials:
+            record.absent, record.materials = list(stage.absent), list(phase.materials)
         return record
 
     panel = None
@@ -86,6 +89,14 @@ def geometry(setup: Setup) -> GeometryRecord:
         mirrored=mesh.dim == 3 and site.supports.mirrored,
         zones=[ZoneRecord(name=zone.name, material=zone.material) for zone in site.zones],
         trench=panel,
+        structures=[
+            LineRecord(
+                name=one.name,
+                line=[] if (line := one.structure.line) is None else line.tolist(),
+                plate=one.structure.plate is not None,
+            )
+            for one in site.structures
+        ],
         stages={phase.name: described(phase) for phase in setup.phases},
     )
 

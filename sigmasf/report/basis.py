@@ -9,6 +9,7 @@ from sigmasf.model.schema import Material
 from sigmasf.report import figures
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import NOTHING, Cell, Document, figure_of
+from sigmasf.report.structures import structure_data
 from sigmasf.report.trench import works
 from sigmasf.results.records.phases import PhaseRecord
 
@@ -69,6 +70,7 @@ PARAMETERS = {
     "G0": mark("Small-strain modulus G0 (kPa)"),
     "creep_theta": mark("Creep θ (kPa·year)"),
     "creep_lambda": mark("Creep λ (kPa)"),
+    "allowed_gradient": mark("Allowed hydraulic gradient"),
 }
 _OF_STRENGTH = ("psi", "tension_cutoff", "tensile_strength")
 _OF_WATER = ("specific_yield", "B", "free_draining")
@@ -104,6 +106,7 @@ _DIMENSIONS = {
         "depth": mark("Depth (m)"),
         "saturated_depth": mark("Saturated depth (m)"),
     },
+    "seepage": {"rain": mark("Rain (mm a day)")},
     "water": {"gamma": mark("Unit weight of water (kN/m³)")},
 }
 # The sources of derived values that are more than an author and a year.
@@ -138,6 +141,7 @@ def ground(document: Document, analysis: Analysis) -> None:
     if analysis.model.trench:
         works(document, analysis.model.trench)
     _materials(document, analysis)
+    structure_data(document, analysis)
 
 
 def shown_phase(analysis: Analysis) -> PhaseRecord | None:
@@ -149,7 +153,8 @@ def shown_phase(analysis: Analysis) -> PhaseRecord | None:
 def _dimensions(analysis: Analysis) -> Iterator[list[Cell | str]]:
     for table, labels in _DIMENSIONS.items():
         for key, label in labels.items():
-            if (value := getattr(getattr(analysis.model, table), key, None)) is not None:
+            value = getattr(getattr(analysis.model, table), key, None)
+            if value is not None and (value or key != "rain"):
                 yield [
                     tr(label),
                     Cell(value) if isinstance(value, str) else figure_of(value, ".8g"),
@@ -165,6 +170,7 @@ def _pairs(pairs: list[list[float]]) -> str:
 def _materials(document: Document, analysis: Analysis) -> None:
     model, derived = analysis.model, analysis.summary.derived
     used = {zone.material for zone in analysis.geometry.zones} or set(model.materials)
+    used |= {name for stage in analysis.geometry.stages.values() for name in stage.materials}
     names = [name for name in model.materials if name in used]
     for start in range(0, len(names), ACROSS):
         chosen = {name: model.materials[name] for name in names[start : start + ACROSS]}
@@ -175,8 +181,13 @@ def _materials(document: Document, analysis: Analysis) -> None:
             cells = [_value(derived, name, material, key) for name, material in chosen.items()]
             if any(cell.text != NOTHING for cell in cells):
                 rows.append([tr(label), *cells])
+            if any(wet := [getattr(m.wet, key, None) for m in chosen.values()]) or 0 in wet:
+                rows.append([tr("{}, wet", tr(label)), *(figure_of(x, ",.8g") for x in wet)])
         note = tr("* SigmaSF's default. † From blow counts. All other values were given.")
         document.table(tr("Material parameters"), [tr("Parameter"), *chosen], rows, note)
+    if not derived and not any(model.materials[name].source for name in names):
+        document.say(tr("The model file names no source for these values."))
+        return
     document.table(
         tr("Where the values came from"),
         [tr("Material"), tr("Values"), tr("Source")],
@@ -272,6 +283,9 @@ def _phase_row(analysis: Analysis, phase: PhaseRecord) -> list[Cell | str]:
     if phase.lift and phase.is_last_lift and phase.status == "converged":
         kind = tr("{}, {} lifts", kind, phase.lift[1])
         parent = analysis.history.lineage(phase)[-phase.lift[1]].start_from
+    for table in (table for table in analysis.model.phases if table.name == phase.name):
+        kind += "".join(f"; {old} → {new}" for old, new in table.materials.items())
+        kind += "" if table.rain is None else "; " + tr("rain of {:g} mm a day", table.rain)
     sound = phase.status == "converged" or (phase.type == "safety" and phase.stable)
     return [
         analysis.name(phase),

@@ -12,7 +12,7 @@ from matplotlib import style
 from sigmasf.errors import InputError
 from sigmasf.files import deliver, move, patiently, read, require_free
 from sigmasf.language import language, speaking, tr
-from sigmasf.report import basis, caveats, deformation, dossier, stability, trench
+from sigmasf.report import basis, caveats, deformation, dossier, stability, structures, trench
 from sigmasf.report import conclusion as verdict
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import Document
@@ -27,6 +27,7 @@ CHAPTERS = (
     basis.method,
     deformation.seepage,
     deformation.stresses,
+    structures.structures,
     deformation.consolidation,
     deformation.cracking,
     dossier.creep,

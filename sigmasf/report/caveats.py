@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from sigmasf.digest.outcome import calls_for_action
+from sigmasf.digest.run import every_warning
 from sigmasf.language import mark, tr
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import Document
@@ -12,11 +14,11 @@ _SUPPORTS = {"fixed": mark("fixed"), "roller": mark("on rollers"), "free": mark(
 def caveats(document: Document, analysis: Analysis) -> None:
     document.chapter(tr("Warnings and assumptions"))
     places: dict[str, list[str]] = {}
-    named = [(analysis.name(phase), phase.warnings) for phase in analysis.phases]
-    for name, warnings in [(tr("the whole model"), analysis.summary.warnings), *named]:
-        for warning in warnings:
-            if warning.code != "no-3d-picture":  # of the run's own pictures, not the report's
-                places.setdefault(analysis.told(warning), []).append(name)
+    for phase, warning in every_warning(analysis.summary):
+        # The 3D picture is one of the run's own, not of the report.
+        if warning.code != "no-3d-picture" and calls_for_action(phase, warning):
+            name = analysis.name(phase) if phase else tr("the whole model")
+            places.setdefault(analysis.told(warning), []).append(name)
     rows = [["; ".join(names), text] for text, names in places.items()]
     document.table(tr("Every warning of the run"), [tr("Concerns"), tr("Warning")], rows)
     document.say(
@@ -88,10 +90,18 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
             yield tr("The guide walls are taken not to break, and their struts to be in place.")
         if model.trench.x is not None:
             yield tr("Digging does not change the pore pressures of the section's water.")
-    if model.valley is not None:
+    if any(phase.combination for phase in analysis.safety):
+        yield tr("Each load case reduces the soil of its own face and of the crest only.")
+    if model.valley is not None and model.valley.interface is None:
         yield tr("The valley's rock is rigid and sealed, and the fill does not slip on it.")
-    if analysis.is_dam:
+    elif model.valley is not None:
+        yield tr("The valley's rock is rigid and sealed, and the fill can slip on its banks.")
+    if any(material.wet for material in model.materials.values()):
+        yield tr("Soil with wet values collapses once, when the water first reaches it.")
+    elif analysis.is_dam:
         yield tr("Collapse of rockfill on wetting is not modelled.")
+    if analysis.geometry.structures:
+        yield tr("With plates or interfaces no floor can be proved, and the modes leave them out.")
     if model.lem.crack_depth:
         yield tr(
             "The slices have a tension crack {} m deep, {:.0%} full of water.",

@@ -8,6 +8,7 @@ from sigmasf.language import mark, tr
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import NOTHING, Cell, Document, Tone, figure_of
 from sigmasf.report.scale import Scale, scale_figure
+from sigmasf.report.structures import structure_findings
 from sigmasf.results.records.safety import USERS_OWN, LoadCaseRecord, SafetyRecord
 
 VERDICTS: dict[str, tuple[str, Tone]] = {
@@ -40,7 +41,7 @@ _GRAVE = {
     "excess-held", "one-excess", "after-collapse", "slices-after-collapse", "weak-layer",
     "too-fast", "davis-below-required", "floor-gap", "no-floor", "direct-uncertain",
     "given-differs", "trench-load-off", "load-sinks", "water-enters",
-    "other-wedge", "plate-unbroken", "gradient",
+    "other-wedge", "plate-unbroken",
 }  # fmt: skip
 
 
@@ -138,6 +139,9 @@ def _alerts(analysis: Analysis) -> Iterator[str]:
     if fallen := [p for p in analysis.phases if p.type != "safety" and p.status != "converged"]:
         names = "; ".join(f"{analysis.name(phase)} ({outcome(phase)})" for phase in fallen)
         yield tr("These phases did not reach equilibrium: {}.", names)
+    if steep := [p for p in analysis.phases if p.warns_of({"gradient"})]:
+        names = "; ".join(map(analysis.name, steep))
+        yield tr("A hydraulic gradient is above the allowed one in: {}.", names)
     for verdict, meaning in _MEANINGS.items():
         if chosen := [phase for phase in analysis.safety if verdict_of(phase) == verdict]:
             yield tr(meaning, "; ".join(map(analysis.name, chosen)))
@@ -202,7 +206,7 @@ def _findings(analysis: Analysis) -> Iterator[str]:
         if low := [phase for phase in passed if value(phase) < (phase.required or 0)]:
             yield tr(text, "; ".join(map(analysis.name, low)))
     peaks = [
-        (p.peaks, analysis.name(p))
+        (p.extremes, analysis.name(p))
         for p in analysis.history.milestones
         if not analysis.history.is_shaken(p)
     ]
@@ -227,6 +231,7 @@ def _findings(analysis: Analysis) -> Iterator[str]:
     ]
     if margins:
         yield tr("The least ratio against hydraulic fracture is {:.2f} ({}).", *min(margins))
+    yield from structure_findings(analysis)
     if walls := [p for p in analysis.safety if p.msf and p.slip_depth is not None]:
         weakest = min(walls, key=lambda phase: phase.msf or 0.0)
         yield tr("The wall slides down to a depth of {:.1f} m.", weakest.slip_depth)

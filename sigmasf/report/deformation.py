@@ -9,6 +9,7 @@ from mesh.slicing import along_axis
 from sigmasf.language import mark, point, tr
 from sigmasf.report import figures
 from sigmasf.report.analysis import Analysis
+from sigmasf.report.conclusion import verdict_cell
 from sigmasf.report.content import NOTHING, Cell, Document, figure_of
 from sigmasf.results.probe import COLUMNS, values_at
 from sigmasf.results.records.phases import (
@@ -61,9 +62,9 @@ def seepage(document: Document, analysis: Analysis) -> None:
             )
     document.table(
         tr("The largest hydraulic gradient in each material"),
-        [tr("Material"), tr("Gradient"), tr("Phase")],
-        ([name, figure_of(value, ".2f"), phase] for name, (value, phase) in steepest.items()),
-        tr("Compare each with the gradient that the material allows: SigmaSF does not judge it."),
+        [tr("Material"), tr("Gradient"), tr("Phase"), tr("Allowed"), tr("Verdict")],
+        (_gradient_row(analysis, name, *found) for name, found in steepest.items() if found[0]),
+        tr("At a sharp corner of a tight zone, the gradient grows as the mesh gets finer."),
     )
     falling = [p for p, flow in flows if not flow.steady and flow.stored < 0]
     highest, _ = max(flows[::-1], key=lambda pair: pair[1].reservoir or 0.0)
@@ -71,6 +72,18 @@ def seepage(document: Document, analysis: Analysis) -> None:
     for phase in [full, *(p for p in falling[:1] if p is not full)]:
         caption = tr("Total head and the phreatic line: {}", analysis.name(phase))
         document.picture(caption, figures.contours(analysis, phase, "head"))
+
+
+def _gradient_row(analysis: Analysis, name: str, gradient: float, phase: str) -> list[Cell | str]:
+    allowed = analysis.model.materials[name].allowed_gradient
+    verdict = "no-requirement" if allowed is None else "pass" if gradient <= allowed else "fail"
+    return [
+        name,
+        figure_of(gradient, ".2f"),
+        phase,
+        figure_of(allowed, ".3g"),
+        verdict_cell(verdict),
+    ]
 
 
 def _flow_row(analysis: Analysis, phase: PhaseRecord, flow: SeepageRecord) -> list[Cell | str]:
@@ -96,6 +109,8 @@ def stresses(document: Document, analysis: Analysis) -> None:
         * analysis.is_dam,
         tr("Stresses are means over an element, and are never averaged across two materials."),
         tr("A circle marks each peak of the section."),
+        tr("The peaks leave out a dam's foundation, or else any elastic zone.")
+        * any(phase.body_peaks for phase in analysis.history.milestones),
         tr("A dash-dotted line is the phreatic line.")
         * bool(analysis.history.milestones[-1].seepage),
     )
@@ -108,7 +123,10 @@ def stresses(document: Document, analysis: Analysis) -> None:
         tr("Peaks in each phase"),
         [tr("Phase"), *(tr(_PEAKS[key][0]) for key in keys)],
         (
-            [analysis.name(p), *(figure_of(p.peaks.by_name[k].value, _PEAKS[k][1]) for k in keys)]
+            [
+                analysis.name(p),
+                *(figure_of(p.extremes.by_name[k].value, _PEAKS[k][1]) for k in keys),
+            ]
             for p in analysis.history.milestones
         ),
         tr("Displacements under a pseudo-static earthquake force are not a prediction.")
@@ -133,7 +151,7 @@ def _state(
     fields: tuple[str, ...],
     title: str = "",
 ) -> None:
-    name, peaks = analysis.name(phase), phase.peaks.by_name
+    name, peaks = analysis.name(phase), phase.extremes.by_name
     place = tr("At (x, y, elevation)") if analysis.solid else tr("At (x, elevation)")
     document.table(
         tr("Peaks: {}", name),
@@ -286,12 +304,10 @@ def cracking(document: Document, analysis: Analysis) -> None:
             [
                 analysis.name(phase),
                 *(cell for key in keys for cell in least(phase, key)),
-                figure_of(phase.peaks.tension_volume, ",.0f"),
+                figure_of(phase.extremes.tension_volume, ",.0f"),
             ]
             for phase in analysis.history.milestones
         ),
-        tr("An elastic material carries any tension: it shows only where joints would open.")
-        * any(material.model == "elastic" for material in analysis.model.materials.values()),
     )
     for key in keys:
         shown = [
@@ -305,7 +321,7 @@ def cracking(document: Document, analysis: Analysis) -> None:
             if key == "fracture_ratio":
                 caption += f". {tr('The mark is the least on the upstream face')}"
             document.picture(caption, figures.core(analysis, phase, key, peak))
-    phase = max(analysis.history.milestones, key=lambda phase: phase.peaks.tension_volume)
-    if analysis.section(phase).on_cells["tension"].any():
+    phase = max(analysis.history.milestones, key=lambda phase: phase.extremes.tension_volume)
+    if phase.extremes.tension_volume and analysis.section(phase).on_cells["tension"].any():
         caption = tr("Tension zones: {}", analysis.name(phase))
         document.picture(caption, figures.contours(analysis, phase, "tension"))

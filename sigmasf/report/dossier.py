@@ -9,6 +9,7 @@ from sigmasf.report.content import NOTHING, Cell, Document, figure_of
 from sigmasf.report.deformation import along, upright
 from sigmasf.results.probe import settlement_in_time
 from sigmasf.results.records.dossier import GaugeReading, ModesRecord, VibrationRecord
+from sigmasf.results.records.phases import StandingRecord
 
 _FACE = mark("ΣMsf of that face at the end of construction")
 _EXCESS = mark("Largest excess pore pressure at the end of construction")
@@ -160,10 +161,23 @@ def creep(document: Document, analysis: Analysis) -> None:
             found.camber,
         ),
     )
+    last = next(phase for phase in reversed(analysis.history.operation) if phase.type == "creep")
+    before = analysis.results.parent(last)
+    if isinstance(before, StandingRecord):
+        old, new = before.extremes.sigma1, last.extremes.sigma1
+        if new.value > 1.05 * old.value:
+            document.say(
+                tr(
+                    "Soil that creeps hangs its weight on soil that creeps less. So the greatest "
+                    "σ1 rises from {:.0f} to {:.0f} kPa, at {}. If the soil there creeps too, "
+                    "give it creep values.",
+                    old.value, new.value, point(new.at),
+                )
+            )  # fmt: skip
     course = [np.zeros(3)]
     for phase in (phase for phase in analysis.history.operation if phase.type == "creep"):
-        before = course[-1] * [0, 1, 1]
-        course += [before + np.array([s.years, s.crest, s.largest]) for s in phase.creep]
+        start = course[-1] * [0, 1, 1]
+        course += [start + np.array([s.years, s.crest, s.largest]) for s in phase.creep]
     years, crest, _ = np.transpose(course)
     figure = figures.graphs(
         [("", [(tr("crest"), years, crest)])], tr("Years"), tr("Settlement by creep (m)"), 2.4

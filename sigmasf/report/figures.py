@@ -1,11 +1,11 @@
 """The report's figures, as wide as the page's text. Sections are to true scale."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from mesh.simplex import Floats, Mesh
 from mesh.slicing import mesh_of
@@ -13,17 +13,27 @@ from mesh.vtu import Grid
 from sigmasf.language import tr
 from sigmasf.report.analysis import Analysis
 from sigmasf.report.content import TEXT_WIDTH
-from sigmasf.results.records.phases import Peak, PhaseRecord
+from sigmasf.results.records.phases import Peak, PhaseRecord, StandingRecord
 from sigmasf.results.records.safety import SafetyRecord
 from sigmasf.results.records.slices import SlicedPhase
+from sigmasf.results.result_set import file_of
 from sigmasf.view.contours import shade
+from sigmasf.view.curve import draw_curves
 from sigmasf.view.figure import SERIES, new_figure
 from sigmasf.view.quantities import QUANTITIES
-from sigmasf.view.section import Overlay, annotate, draw_slip_line, draw_strain, draw_zones
-from sigmasf.view.slices import draw_surfaces
+from sigmasf.view.section import (
+    Overlay,
+    annotate,
+    draw_slip_line,
+    draw_strain,
+    draw_zones,
+    frame_about,
+)
+from sigmasf.view.slices import DRAWN, draw_surfaces
 
 WIDTH = TEXT_WIDTH / 2.54  # inches
 STYLE: dict[Any, Any] = {"font.size": 8, "text.parse_math": False, "axes.unicode_minus": False}
+SMALL = 0.2  # A slide under this share of its picture is enlarged.
 Frame = tuple[Floats, Floats]  # the lower left and the upper right corner
 
 
@@ -43,7 +53,9 @@ def contours(analysis: Analysis, phase: PhaseRecord, name: str, grid: Grid | Non
     )
     if grid is not None:
         axes.set_xlabel("y (m)")
-    _bar(figure, axes, shade(axes, shown, QUANTITIES[name]), QUANTITIES[name].label)
+    body = phase.body_peaks if isinstance(phase, StandingRecord) and not analysis.solid else None
+    peak = body.by_name[name] if body and name in ("sigma1", "stress_level") else None
+    _bar(figure, axes, shade(axes, shown, QUANTITIES[name], peak), QUANTITIES[name].label)
     return _finished(figure, axes, None)
 
 
@@ -62,16 +74,38 @@ def core(analysis: Analysis, phase: PhaseRecord, name: str, peak: Peak) -> Figur
 def mechanism(
     analysis: Analysis, phase: SafetyRecord, grid: Grid, study: SlicedPhase | None
 ) -> Figure:
+    """With its curve, so that the two stay on one page. A small slide is enlarged between them."""
     overlay = Overlay.of(analysis.geometry, analysis.results.parent(phase) or phase)
-    lines = [phase.mechanism.slip_line] if phase.mechanism else []
-    lines += [entry.line for entry in study.methods] if study else []
-    frame = _structure(analysis, grid, [np.array(line) for line in lines if line])
-    figure, axes = _sheet(mesh_of(grid), analysis, overlay, frame)
-    _bar(figure, axes, draw_strain(axes, grid, relative=True), QUANTITIES["shear_strain"].label)
-    draw_slip_line(axes, phase)
-    if study is not None:
-        draw_surfaces(axes, study)
-    return _finished(figure, axes, {})
+    own = np.array(phase.mechanism.slip_line if phase.mechanism else [])
+    lines = [own, np.array(phase.deep_slide.slip_line if phase.deep_slide else [])]
+    lines += [np.array(e.line) for e in study.methods if e.method in DRAWN] if study else []
+    plane = mesh_of(grid)
+    frames = [frame_about(lines if len(own) else [], plane, 0.25)]
+    if len(own) and np.ptp(own, axis=0).max() < SMALL * np.ptp(frames[0], axis=0).max():
+        frames.append(frame_about([own], plane, 0.6))
+    figure = new_figure(WIDTH, 2.9 if analysis.model.trench else 2.2)
+    *views, curve = figure.subplots(
+        1, 1 + len(frames), width_ratios=[*(3.4, 1.3)[: len(frames)], 2]
+    )
+    for axes, (low, high) in zip(views, frames, strict=True):
+        annotate(axes, plane, analysis.geometry, overlay)
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x (m)")
+        axes.set(autoscale_on=False, aspect="equal")
+        draw_strain(axes, grid, relative=True)
+        draw_slip_line(axes, phase)
+        if study is not None:
+            draw_surfaces(axes, study)
+    views[0].set_ylabel(tr("Elevation (m)"))
+    for axes in views[1:]:
+        axes.set_title(tr("Enlarged"), size="medium")
+    draw_curves(curve, file_of(analysis.results, phase, "curve"), phase)
+    curve.set_xlabel(tr("Largest displacement (m)"))
+    if curve.lines:
+        curve.xaxis.set_major_locator(LogLocator(numticks=4))
+        curve.legend(loc="lower right", fontsize="small", labelspacing=0.2)
+    drawn = {label: line for line, label in zip(*views[0].get_legend_handles_labels(), strict=True)}
+    figure.legend(drawn.values(), drawn, loc="outside lower center", ncols=4, frameon=False)
+    return figure
 
 
 def surfaces(analysis: Analysis, study: SlicedPhase) -> Figure:
@@ -113,13 +147,13 @@ def graphs(
     return figure
 
 
-def _structure(analysis: Analysis, grid: Grid, lines: Iterable[Floats] = ()) -> Frame | None:
-    """A built dam and these lines, without the far ends of its foundation."""
+def _structure(analysis: Analysis, grid: Grid) -> Frame | None:
+    """A built dam, without the far ends of its foundation."""
     if analysis.model.dam is None:
         return None
     nodes, dam = grid.nodes[:, :2], analysis.model.dam
     body = [np.array(zone.polygon) for zone in analysis.model.zones if zone.name != "foundation"]
-    x, margin = np.vstack([*body, *lines])[:, 0], 0.2 * dam.height
+    x, margin = np.vstack(body)[:, 0], 0.2 * dam.height
     return (
         np.array([x.min() - margin, nodes[:, 1].min()]),
         np.array([x.max() + margin, nodes[:, 1].max() + 0.12 * dam.height]),

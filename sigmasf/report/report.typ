@@ -30,7 +30,7 @@
 #pagebreak()
 
 #let tabled(item) = {
-  show figure: set block(breakable: item.rows.len() > 15)
+  show figure: set block(breakable: item.rows.len() > 7)
   show figure.caption: set block(sticky: true)
   let cell(value) = table.cell(fill: shade(value.tone), breakable: false,
     if value.tone == "bad" { strong(value.text) } else { value.text })

@@ -37,8 +37,9 @@ def mechanisms(document: Document, analysis: Analysis) -> None:
         return
     document.chapter(tr("Stability"))
     document.say(
-        tr("Each mechanism is shown by the shear strain of the last step."),
+        tr("Each mechanism is shown by the shear strain of the last step: darker is more."),
         tr("Every point of a curve is a state in equilibrium, and its plateau is ΣMsf."),
+        tr("Its displacements predict nothing."),
     )
     can_render = analysis.solid
     for phase in analysis.safety:
@@ -52,10 +53,10 @@ def mechanisms(document: Document, analysis: Analysis) -> None:
             if can_render:
                 can_render = _in_space(document, analysis, phase)
             grid, y = mechanism_section(fields_of(analysis.results, phase), analysis.geometry)
-            caption = tr("The mechanism: {}", name)
+            caption = tr("The mechanism and its curve: {}", name)
             caption += tr(", in the section at y = {:.1f} m", y or 0.0) if analysis.solid else ""
             document.picture(caption, figures.mechanism(analysis, phase, grid, study))
-        if "curve" in phase.files:
+        elif "curve" in phase.files:
             table = file_of(analysis.results, phase, "curve")
             figure = curve_figure(table, phase, size=(figures.WIDTH, 2.6))
             document.picture(tr("ΣMsf against displacement: {}", name), figure)
@@ -93,7 +94,18 @@ def _account(analysis: Analysis, phase: SafetyRecord, study: SlicedPhase | None)
         )  # fmt: skip
         if skin := slide.infinite_slope:
             yield tr("It is a skin slide; an infinite slope has F = {:.3f}.", skin.fs)
-    if phase.mesh_change is None:
+    if deep := phase.deep_slide:
+        yield tr(
+            "The skin slide is the one that is judged. With the top {:g} m at full strength, a "
+            "slide {:.1f} m deep has an associated ΣMsf of about {:.2f}.",
+            deep.min_depth, deep.depth, deep.msf,
+        )  # fmt: skip
+    if phase.mesh_stop == "closed-form":
+        yield tr(
+            "The closed form is taken as the associated value, and the other rules are lowered "
+            "in the same ratio."
+        )
+    elif phase.mesh_change is None:
         yield tr("It is from one mesh.")
     else:
         yield tr(

@@ -31,7 +31,7 @@ class SiteStructure:
 def structures_of(model: Model, section: Section) -> list[SiteStructure]:
     """Their `layer` is for elements of 1 m."""
     found, blank = [], Structure(None, None, None, LAYER, tolerance=2 * section.tolerance)
-    for key, name, table in _plates(model):
+    for key, name, table in plate_tables(model):
         plate = replace(
             blank,
             line=_inside(f"{key}.line", table.line, section),
@@ -48,6 +48,9 @@ def structures_of(model: Model, section: Section) -> list[SiteStructure]:
         )
         found.append(SiteStructure(key, item.name or key, joint))
     _refuse_overlaps(found, blank.tolerance)
+    for count, one in enumerate(found):
+        if one.name in (earlier.name for earlier in found[:count]):
+            raise BadKey(f"{one.key}.name", f"'{one.name}' is used twice. Choose another.")
     if model.valley is not None and model.valley.interface is not None:
         banks = replace(blank, contact=_contact(model.valley.interface))
         found.append(SiteStructure("valley.interface", BANKS, banks))
@@ -65,7 +68,8 @@ def buried_ends(line: Floats, section: Section) -> Iterator[tuple[Floats, Floats
             yield end, met[np.linalg.norm(met - local, axis=1).argmin()] + section.origin
 
 
-def _plates(model: Model) -> Iterator[tuple[str, str, PlateKeys]]:
+def plate_tables(model: Model) -> Iterator[tuple[str, str, PlateKeys]]:
+    """Each plate's key, name and values. A dam's face slab is a plate like any other."""
     if model.dam is not None and (slab := model.dam.face) is not None:
         table = PlateKeys(
             line=slab_line(model.dam).tolist(),

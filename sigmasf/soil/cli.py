@@ -69,11 +69,20 @@ def triaxial(
         bool, typer.Option("--curved", help="Fit φ0 and Δφ with c = 0, as for rockfill.")
     ] = False,
     select: Select = None,
+    wet: Annotated[
+        Path | None, typer.Option(help="The same tests on flooded samples.", metavar="FILE")
+    ] = None,
+    wet_sheet: Annotated[str | None, typer.Option(help="Their worksheet.")] = None,
 ) -> None:
     """c, φ, ψ and the Duncan-Chang numbers from triaxial tests."""
     from sigmasf.soil.from_triaxial import from_triaxial_tests
+    from sigmasf.soil.from_wet_tests import with_wet_form
 
-    from_triaxial_tests(file, sheet, name, gamma, curved, select).publish(file, out)
+    found = from_triaxial_tests(file, sheet, name, gamma, curved, select)
+    if wet is not None or wet_sheet is not None:
+        flooded = from_triaxial_tests(wet or file, wet_sheet, name, gamma, curved, select)
+        found = with_wet_form(name, found, flooded)
+    found.publish(file, out)
 
 
 @soil_commands.command()

@@ -31,6 +31,7 @@ class Findings:
     block: str
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    values: Mapping[str, tuple[object, str]] = field(default_factory=dict)  # those of the block
 
     def publish(self, source: Path, out: Path | None) -> None:
         """Print them, then save them. Files that this command did not write are never replaced."""

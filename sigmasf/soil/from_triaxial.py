@@ -94,7 +94,8 @@ def from_triaxial_tests(
         for row, c in zip(rows, curves, strict=True):
             row += [c.Ei, c.qf / c.ultimate, c.Eur, c.nu, c.bulk, c.psi, round(100 * c.misfit, 1)]
     figure = _figure(path, specimens, curves, minor, qf, numbers)
-    return Findings(header, rows, figure, material_block(name, values), notes, warnings)
+    block = material_block(name, values)
+    return Findings(header, rows, figure, block, notes, warnings, values)
 
 
 def _compression_positive(specimens: list[Specimen], notes: list[str]) -> list[Specimen]:

@@ -18,6 +18,7 @@ from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.setup import Setup
 from sigmasf.progress import Progress
 from sigmasf.results.records.safety import SafetyRecord
+from sigmasf.solving.deep_slide import add_deep_slide
 from sigmasf.solving.fields import PhaseFiles
 from sigmasf.solving.safety_run import SafetyRun
 
@@ -47,6 +48,7 @@ def solve_safety(
     add_counts(record, run.trial.domain, phase.stage, sum(each.iterations for each in runs))
     record.warnings += [notice("after-collapse", phase=fell)] if fell else []
     add_both_factors(record, reductions)
+    add_deep_slide(record, run, start, report)
     return record
 
 

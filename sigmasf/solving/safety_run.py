@@ -101,6 +101,7 @@ class SafetyRun:
         self._extra: list[float] = []  # ΣMsf before each mesh that the floor has asked for
         self._direct_before: float | None = None
         self._direct_again: float | None = None
+        self._closed_form: float | None = None  # of a skin slide, once the floor has confirmed it
         self.trial = self._first_trial(parent)
         if self.flows != [Flow.DIRECT] or self._refinement.refines or wanted:
             self._refine()
@@ -113,10 +114,16 @@ class SafetyRun:
         associated = self.trial.paths.get(Flow.ASSOCIATED)
         needed = self.flows == [Flow.DIRECT]
         likely_davis = self.trial.rules.davis_along(associated) if associated and needed else None
+        paths, again = self.trial.paths, self._direct_again
+        if self._closed_form is not None and associated is not None and associated.msf:
+            # The mesh reads as much too high by the other rules as by the associated one.
+            share = min(self._closed_form / associated.msf, 1.0)
+            paths = {flow: path.times(share) for flow, path in paths.items()}
+            likely_davis, again = (msf and share * msf for msf in (likely_davis, again))
         return Reduction(
-            self.setup, self.phase, self.excess, self.flows, self.trial.domain, self.trial.paths,
+            self.setup, self.phase, self.excess, self.flows, self.trial.domain, paths,
             self.passes, self.stood, self.failed_mesh, self.direct_mesh, self._refinement.stop,
-            self._floor, likely_davis, self._direct_before, self._direct_again,
+            self._floor, likely_davis, self._direct_before, again,
         )  # fmt: skip
 
     @property
@@ -176,7 +183,7 @@ class SafetyRun:
 
     def _next_mesh(self, solved: Solved, msf: float) -> Mesh | None:
         """The mechanism's own meshes come first, and then those that the floor asks for."""
-        if not self._extra and self._is_enough(solved, msf):
+        if not self._extra and (self._is_enough(solved, msf) or self._is_skin(solved, msf)):
             return None
         if not self._extra and (mesh := self._refinement.next_mesh(solved)) is not None:
             return mesh
@@ -214,6 +221,23 @@ class SafetyRun:
         if decided := msf < required or (1 - gap) * solved.least_msf >= required:
             self._refinement.stop = "verdict"
         return decided
+
+    def _is_skin(self, solved: Solved, msf: float) -> bool:
+        """Whether the floor confirms a skin slide's closed form, which finer meshes only chase."""
+        chosen = self.setup.model.mesh.adapt is None and not self.phase.safety.min_depth
+        if self._search is None or not chosen or solved.stood or solved.number < 2:
+            return False
+        if (skin := solved.skin_slide()) is None or not (self._floor.msf or 0) < skin.fs < msf:
+            return False
+        if not skin.cohesionless:
+            return False
+        self._prove(solved, skin.fs)
+        if not (1 - WIDE) * skin.fs <= (self._floor.msf or 0.0) <= skin.fs:
+            if self._search is not None:
+                self._search.resume()
+            return False
+        self._closed_form, self._refinement.stop = skin.fs, "closed-form"
+        return True
 
     def _prove(self, solved: Solved, msf: float, patient: bool = True) -> None:
         if self._search is not None and msf < LEAST:
@@ -307,7 +331,7 @@ class SafetyRun:
             self._direct_again = again.msf
             if again.msf is None:
                 return
-        if len(self._meshes) > 1:
+        if len(self._meshes) > 1 and self._closed_form is None:
             last, earlier = self._mesh_number, self._meshes[-2]
             # Where a new mechanism was found, the value on the mesh before says nothing of it.
             if not self._extra or (earlier.path.msf or 0.0) < (1 + 2 * WIDE) * self.passes[-1].msf:

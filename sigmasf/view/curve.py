@@ -27,7 +27,7 @@ def curve_figure(
     passes = phase.passes
     figure = new_figure(*size, *titles)
     grid = figure.add_gridspec(1, 3)
-    _draw_curves(figure.add_subplot(grid[:2] if len(passes) > 1 else grid[:]), table, phase)
+    draw_curves(figure.add_subplot(grid[:2] if len(passes) > 1 else grid[:]), table, phase)
     if len(passes) > 1:
         axes = figure.add_subplot(grid[2])
         colour, marker = RULE_STYLES["associated"]
@@ -42,7 +42,7 @@ def curve_figure(
     return figure
 
 
-def _draw_curves(axes: Axes, table: Path, phase: SafetyRecord) -> None:
+def draw_curves(axes: Axes, table: Path, phase: SafetyRecord) -> None:
     with table.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     for flow, (colour, marker) in RULE_STYLES.items():

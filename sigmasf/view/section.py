@@ -143,9 +143,25 @@ def draw_slip_line(axes: Axes, phase: PhaseRecord) -> None:
     if isinstance(phase, SafetyRecord) and phase.mechanism and (line := phase.mechanism.slip_line):
         points = np.array(line)
         axes.plot(*points.T, color=SLIP, ls="--", lw=1.2, label=tr("slip surface"))
+        if (deep := phase.deep_slide) and deep.slip_line:
+            label = tr("deep slide, ΣMsf ≈ {:.2f}", deep.msf)
+            axes.plot(*np.array(deep.slip_line).T, color="#882255", ls="--", lw=1.2, label=label)
         # A slide of a few pixels would be overlooked, so it gets a ring.
         if np.ptp(points, axis=0).max() < 0.04 * np.ptp(axes.get_xlim()):
             axes.plot(*points.mean(axis=0), "o", ms=20, mfc="none", mec="#d55e00", clip_on=False)
+
+
+def frame_about(lines: list[Floats], plane: Mesh, margin: float) -> tuple[Floats, Floats]:
+    """Two corners: of the lines with a share of their size around them, or of the whole section."""
+    low, high = plane.corners.min(axis=(0, 1)), plane.corners.max(axis=(0, 1))
+    low, high = low - 0.03 * (high - low).max(), high + 0.03 * (high - low).max()
+    if not (lines := [line for line in lines if len(line)]):
+        return low, high
+    points = np.vstack(lines)
+    around = margin * np.ptp(points, axis=0).max()
+    return np.maximum(points.min(axis=0) - around, low), np.minimum(
+        points.max(axis=0) + around, high
+    )
 
 
 def _figure(plane: Mesh, count: int, titles: tuple[str, ...]) -> tuple[Figure, list[Axes]]:
@@ -175,6 +191,11 @@ def annotate(axes: Axes, plane: Mesh, geometry: GeometryRecord, overlay: Overlay
         axes.plot(*line.T, **_WATER, label=tr("water line"))
         low[0], high[0] = min(low[0], line[:, 0].min()), max(high[0], line[:, 0].max())
         high[1] = max(high[1], min(line[:, 1].max(), 1.5 * high[1] - 0.5 * low[1]))
+    for number, one in enumerate(geometry.structures):
+        if one.line and not (overlay.stages and all(number in s.absent for s in overlay.stages)):
+            colour, width = ("#555555", 2.6) if one.plate else ("#aa3377", 1.4)
+            label = tr("plate") if one.plate else tr("interface")
+            axes.plot(*np.array(one.line).T, c=colour, lw=width, label=label, solid_capstyle="butt")
     if phreatic := overlay.phreatic_line:
         axes.plot(*np.array(phreatic).T, **_WATER, ls="-.", label=tr("phreatic line"))
     depths = [stage.slurry_depth for stage in overlay.stages if stage.slurry_depth is not None]

@@ -30,6 +30,14 @@ class LoadRecord(Record):
     traction: list[list[float]]
 
 
+class LineRecord(Record):
+    """A plate or an interface."""
+
+    name: str
+    line: list[Point]  # none for a valley's banks
+    plate: bool
+
+
 class StageRecord(Record):
     """One planned phase."""
 
@@ -41,6 +49,8 @@ class StageRecord(Record):
     kh: float
     kv: float
     slurry_depth: float | None = None  # while a trench is open
+    absent: list[int] = Field(default_factory=list)  # of `structures`, from 0
+    materials: list[str] = Field(default_factory=list)  # by zone, once a phase has changed any
 
     @property
     def is_shaken(self) -> bool:
@@ -55,4 +65,5 @@ class GeometryRecord(Record):
     mirrored: bool = False
     zones: list[ZoneRecord] = Field(default_factory=list)
     trench: TrenchRecord | None = None
+    structures: list[LineRecord] = Field(default_factory=list)
     stages: dict[str, StageRecord] = Field(default_factory=dict)

@@ -11,7 +11,16 @@ from sigmasf.results.records.phases import PhaseRecord, Point
 Verdict = Literal["pass", "fail", "unsettled", "no-result", "no-requirement"]
 # Why the meshes were refined no further.
 MeshStop = Literal[
-    "converged", "verdict", "skin", "rising", "memory", "size", "adapt", "passes", "failed"
+    "converged",
+    "verdict",
+    "skin",
+    "closed-form",
+    "rising",
+    "memory",
+    "size",
+    "adapt",
+    "passes",
+    "failed",
 ]
 # Why a phase has no floor.
 NoFloor = Literal["3d", "off", "structures", "no-result", "too-weak", "tension", "not-found"]
@@ -31,6 +40,17 @@ class SkinSlide(Record):
 
     angle: float
     fs: float
+    cohesionless: bool = False  # If so, the factor is the same however thin the slide is.
+
+
+class DeepSlide(Record):
+    """What fails once the soil of a skin slide is left at full strength."""
+
+    min_depth: float  # to which it was
+    msf: float  # by the associated rule
+    depth: float
+    volume: float
+    slip_line: list[Point]
 
 
 class MechanismRecord(Record):
@@ -77,6 +97,7 @@ class SafetyRecord(PhaseRecord):
     mesh_stop: MeshStop | None = None
     unreduced: list[str] = Field(default_factory=list)
     mechanism: MechanismRecord | None = None
+    deep_slide: DeepSlide | None = None
     excess_pore_pressure: str | None = None
     slip_depth: float | None = None  # of a trench
     load_case: LoadCaseRecord | None = None
