@@ -79,6 +79,8 @@ def _steady(
     """
     z, levels = network.elevation, held[~np.isnan(held)]
     level = float(levels.max()) if levels.size else float(z.min()) if table is None else table
+    if not levels.size:  # No water comes in, as behind a lining, so none stands above an exit.
+        level = min(level, float(z[exits].min(initial=np.inf)))
     still = not (levels < level).any() and not (z[exits] < level).any()
     if network.source.any():
         level = level if levels.size else float(z.max())

@@ -8,6 +8,7 @@ import shapely
 
 from fem.model.domain import Domain
 from fem.model.loads import pore_pressures, slurry_pressures
+from fem.model.seams import seams_of
 from fem.model.stage import Stage, SurfaceLoad
 from fem.safety.mechanism import Mechanism
 from lem.infinite_slope import infinite_slope
@@ -70,7 +71,11 @@ def skin_slide(domain: Domain, stage: Stage, mechanism: Mechanism) -> SkinSlide 
     skyward = normals[:, -1] > 0
     sloping = skyward & mechanism.sliding[faces.nodes].any(axis=1)
     sloping &= normals[:, 0] * mechanism.direction[0] > 0
-    if not sloping.any():
+    # A plate on the face holds the skin, and no infinite slope stands for that.
+    plates = (seam for seam in seams_of(mesh) if seam.structure.plate is not None)
+    if not sloping.any() or any(
+        seam.holding(faces[sloping], stage, active)[0].any() for seam in plates
+    ):
         return None
     angles = np.degrees(np.arctan2(np.abs(normals[sloping, 0]), normals[sloping, -1]))
     heights = np.abs(normals[sloping, 0])
@@ -89,7 +94,9 @@ def skin_slide(domain: Domain, stage: Stage, mechanism: Mechanism) -> SkinSlide 
     shallow = mechanism.depth <= skin_depth
     # Cohesion that counts at a skin's depth keeps the slide deep on any mesh.
     skin_weight = weight if shallow else weight * skin_depth / mechanism.depth
-    frictional = c < COHESIONLESS * skin_weight * tan_phi
+    # So does friction that falls with the pressure.
+    curved = soil.hyperbola is not None and soil.hyperbola.delta_phi > 0
+    frictional = c < COHESIONLESS * skin_weight * tan_phi and not curved
     thin = mechanism.depth * math.cos(math.radians(angle)) <= 0.15 * _extent(mechanism)
     if soil.is_elastic or not (
         shallow or (frictional and thin and mechanism.zones[alike].sum() > 0.9)

@@ -93,6 +93,7 @@ def _samples(parts: list[Course], stage: Stage, active: Flags, state: State) -> 
         places = places.reshape(-1, places.shape[2])
         if course.kind == "bending" and structure.plate is not None:
             stretching = state.structure[parts[0].rows][on, : values.shape[1]]
+            yield places, {"deflection": values[..., DEFLECTION].ravel()}
             yield _of_plate(structure.plate, course, on, stretching, values)
         elif course.kind == "joint" and structure.contact is not None:
             values = values.reshape(-1, 6)
@@ -110,10 +111,7 @@ def _of_plate(plate: Plate, course: Course, on: Flags, forces: Floats, moments: 
     if facets.dim == 2:
         at = plate_rule(facets)[0][:, 1]
         ends = np.vander([0.0, 0.5, 1.0], len(at)) @ np.linalg.inv(np.vander(at))
-        deflection = moments[..., DEFLECTION]
         places, forces, moments = ends @ places, ends @ forces, ends @ moments
-        # A deflection is no straight line between the points, so it is not carried beyond them.
-        moments[:, ::2, DEFLECTION] = deflection[:, [0, -1]]
         moments[..., :2] = moments[..., :2].clip(-plate.Mp, plate.Mp)
     forces, moments, depth = forces.reshape(-1, 6), moments.reshape(-1, 6), plate.thickness
     # At the two surfaces, in uncracked concrete.
@@ -121,7 +119,6 @@ def _of_plate(plate: Plate, course: Course, on: Flags, forces: Floats, moments: 
     xx, yy, xy = np.moveaxis(forces[:, :3] / depth + sides, 2, 0)
     radius = np.hypot((xx - yy) / 2, xy)
     return places.reshape(-1, facets.dim), {
-        "deflection": moments[:, DEFLECTION],
         "N1": -forces[:, 0],
         "N2": -forces[:, 1],
         "M1": moments[:, 0],

@@ -107,7 +107,7 @@ class Cases:
                 "downstream",
             )
         else:
-            self.notes.append(notice("load-cases.no-drain"))
+            self.notes += [notice("load-cases.no-drain")] * holds
             self._case("flood", flood, "special", "downstream")
         if not table.kh:
             self.notes.append(notice("load-cases.no-earthquake"))

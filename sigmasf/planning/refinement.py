@@ -7,6 +7,7 @@ SETTLED = 0.01  # beyond this change, the result is flagged
 TIGHT = 0.01  # A gap between floor and associated value under this is left as it is.
 WIDE = 0.02  # Over this, the mesh is refined where the floor disagrees with it.
 MOST_FOR_FLOOR = 4  # such passes
+CASE_GAP = 0.03  # A dam's load case may keep so wide a gap, if its verdict is clear with it.
 STANDING = 3  # meshes in a row without a mechanism, after which none is expected
 
 

@@ -76,6 +76,7 @@ def conclusion(document: Document, analysis: Analysis) -> None:
         if kind == "safety"
     ]
     document.table(tr("Factors of safety"), header, rows, " ".join(_notes(analysis)))
+    document.bullets(_findings(analysis))
     scales = [
         Scale(
             analysis.name(phase),
@@ -89,7 +90,6 @@ def conclusion(document: Document, analysis: Analysis) -> None:
     if scales:
         figure = scale_figure(scales, [tr(_METHODS[method]) for method in methods])
         document.picture(tr("Each factor against the required one"), figure)
-    document.bullets(_findings(analysis))
 
 
 def _lem(analysis: Analysis, phase: SafetyRecord, method: str) -> float | None:

@@ -83,7 +83,7 @@ def mechanism(
     frames = [frame_about(lines if len(own) else [], plane, 0.25)]
     if len(own) and np.ptp(own, axis=0).max() < SMALL * np.ptp(frames[0], axis=0).max():
         frames.append(frame_about([own], plane, 0.6))
-    figure = new_figure(WIDTH, 2.9 if analysis.model.trench else 2.2)
+    figure = new_figure(WIDTH, 2.9)
     *views, curve = figure.subplots(
         1, 1 + len(frames), width_ratios=[*(3.4, 1.3)[: len(frames)], 2]
     )
@@ -101,6 +101,8 @@ def mechanism(
     draw_curves(curve, file_of(analysis.results, phase, "curve"), phase)
     curve.set_xlabel(tr("Largest displacement (m)"))
     if curve.lines:
+        least, most = curve.get_xlim()
+        curve.set_xlim(max(least, 2e-4 * most), most)
         curve.xaxis.set_major_locator(LogLocator(numticks=4))
         curve.legend(loc="lower right", fontsize="small", labelspacing=0.2)
     drawn = {label: line for line, label in zip(*views[0].get_legend_handles_labels(), strict=True)}
@@ -142,7 +144,7 @@ def graphs(
     row[0].set_ylabel(y)
     found = {line.get_label(): line for axes in row for line in axes.lines}
     figure.legend(
-        found.values(), map(str, found), loc="outside lower center", ncols=3, frameon=False
+        found.values(), map(str, found), loc="outside lower center", ncols=4, frameon=False
     )
     return figure
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,13 +12,14 @@ from lem.strength import Strength
 from lem.terrain import Slope
 from mesh.section_mesh import pieces
 from mesh.simplex import Floats, Ints
+from mesh.slicing import mesh_of, section_of
 from mesh.water import WaterLine
 from sigmasf.model.schema import Model
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.results.probe import Sampler
 from sigmasf.sites.section import SectionSite
 
-FLOODED = 0.02  # share of a piece of a zone
+FLOODED = 0.25  # A cell with a larger share of wetted soil is wet to the slices.
 
 
 def needs_fields(phase: PlannedPhase) -> bool:
@@ -40,8 +42,9 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
     start, end = section.ground[[0, -1], 0]
     cuts = [np.array([[x, bottom], [x, top]]) for x in (start, end) if left < x < right]
     parts, count = [], len(site.zones)
-    floods = _floods(phase) if any(zone.soil.wet for zone in site.zones) else []
-    lines += [water.between(left, right) for water in floods]
+    flooded = _flooded(site, phase, fields)
+    rims = shapely.get_rings(shapely.get_parts(list(flooded.values())))
+    lines += [shapely.get_coordinates(rim) for rim in rims]
     for zone, piece in pieces(section, lines + levels + cuts):
         x, height = shapely.get_coordinates(piece.representative_point())[0] + section.origin
         if (
@@ -51,12 +54,12 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
             and not (zone in stage.filling and height > stage.lift[1])
         ):
             rings = [shapely.get_coordinates(r) + section.origin for r in shapely.get_rings(piece)]
-            wet = site.zones[zone].soil.wet and _was_flooded(phase, zone, rings[0], fields)
+            wet = zone in flooded and shapely.contains_xy(flooded[zone], x, height)
             parts.append((zone + count * bool(wet), rings))
     materials = [model.materials[zone.material] for zone in site.zones]
     # The wet form of each zone's soil follows all the dry ones.
     soils = [zone.soil for zone in site.zones]
-    soils += [soil.wet or soil for soil in soils] if floods else []
+    soils += [soil.wet or soil for soil in soils] if flooded else []
     strengths = [
         Strength(
             soil, m.c_vertical, m.phi_vertical, m.strength_by_angle or (), m.shear_normal or ()
@@ -84,27 +87,24 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
     )
 
 
-def _floods(phase: PlannedPhase) -> list[WaterLine]:
-    """Every water line so far, and the highest level of the reservoir and of the tailwater."""
-    stages = [earlier.stage for earlier in phase.ancestors]
-    lines = list(dict.fromkeys(w for stage in stages for w in stage.groundwater if w))
-    for side in (0, 1):
-        levels = [stage.seepage.levels[side] for stage in stages if stage.seepage]
-        if given := [level for level in levels if level is not None]:
-            lines.append(WaterLine.level(max(given), phase.stage.water_gamma))
-    return lines or [WaterLine.level(-1e9, 1.0)] * any(stage.seepage for stage in stages)
-
-
-def _was_flooded(phase: PlannedPhase, zone: int, ring: Floats, fields: Sampler | None) -> bool:
-    """Of a piece of a zone. One that seepage has wetted in part counts as wet, to be safe."""
-    piece = shapely.Polygon(ring)
-    inner = shapely.get_coordinates(piece.representative_point())
-    if fields is None or zone not in phase.stage.seeping:
-        lines = (earlier.stage.groundwater[zone] for earlier in phase.ancestors)
-        return any(water.head(inner)[0] > 0 for water in lines if water)
-    grid = np.stack(np.meshgrid(*np.linspace(ring.min(axis=0), ring.max(axis=0), 30).T), axis=2)
-    points = np.vstack([inner, grid[shapely.contains_xy(piece, *np.moveaxis(grid, 2, 0))]])
-    return bool(fields.by_cell("wetted", points, zone, 0.0).mean() > FLOODED)
+def _flooded(site: SectionSite, phase: PlannedPhase, fields: Sampler | None) -> dict[int, Any]:
+    """For each zone of soil with a wet form, the area that has been under water."""
+    (left, bottom), (right, _) = site.section.bounds
+    found = {}
+    for zone in (number for number, one in enumerate(site.zones) if one.soil.wet):
+        waters = dict.fromkeys(earlier.stage.groundwater[zone] for earlier in phase.ancestors)
+        lines = (np.maximum(w.between(left, right), [left, bottom - 1]) for w in waters if w)
+        areas = [
+            shapely.Polygon([*line, [right, bottom - 2], [left, bottom - 2]]) for line in lines
+        ]
+        if fields is not None and zone in phase.stage.seeping:
+            grid = section_of(fields.grid, site.section_y)
+            wet = (grid.on_cells["zone"] == zone + 1) & (grid.on_cells.get("wetted", 0.0) > FLOODED)
+            areas = list(shapely.polygons(mesh_of(grid).corners[wet]))
+        grown = shapely.buffer(areas, 1e-6, join_style="mitre")
+        if not (area := shapely.union_all(grown)).is_empty:
+            found[zone] = area.simplify(site.section.tolerance)
+    return found
 
 
 def _levels(stage: Stage) -> list[float]:

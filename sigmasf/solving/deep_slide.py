@@ -51,6 +51,8 @@ def add_deep_slide(
         trial.state_after(path).stress,
     )
     found = find_mechanism(trial.domain, body.active, body.to_nodes(path.move[0]), stress, held)
+    if found.held_share > 0.5:  # The slope is too low to have a slide beneath that depth.
+        return
     halves = 2 if setup.site.dim == 3 and setup.site.supports.mirrored else 1
     record.deep_slide = DeepSlide(
         min_depth=depth,

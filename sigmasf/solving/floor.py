@@ -62,19 +62,22 @@ class FloorSearch:
         """The share of that ΣMsf which is not proved."""
         return 1 - (self.proved or 0.0) / msf
 
-    def approach(self, solved: Solved, domain: Domain, msf: float, patient: bool) -> None:
+    def approach(
+        self, solved: Solved, domain: Domain, msf: float, patient: bool, enough: float
+    ) -> None:
         """Raise the floor towards the finite elements' associated `msf`, while that pays.
 
-        Unless `patient`, one mesh must do, as theirs may yet come down to meet it.
+        Unless `patient`, one mesh must do, as theirs may yet come down to meet it. No solve
+        is spent on a gap that is within `enough`.
         """
         if self._bound is None:
-            self._solve(self._first_mesh(solved, domain), FIRST_TRIAL * msf)
+            self._solve(self._first_mesh(solved, domain), min(FIRST_TRIAL, 1 - 0.75 * enough) * msf)
         while (bound := self._bound) is not None and patient and self._wants_more(bound, msf):
             before = bound.reach or 0.0
             after = self._solve(self._finer_mesh(bound), min(before or msf, FIRST_TRIAL * msf))
             self._stalled = (after.reach or 0.0) - before <= STALLED * (msf - before)
         assert bound is not None
-        if self.gap(msf) > TIGHT / 2 or (bound.reach or 0.0) > msf:
+        if self.gap(msf) > max(TIGHT / 2, enough) or (bound.reach or 0.0) > msf:
             bound.tighten(max(self._phase.safety.max_msf, msf))
             self._keep(bound)
 

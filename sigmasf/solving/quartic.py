@@ -31,7 +31,7 @@ from sigmasf.planning.refinement import STANDING
 from sigmasf.planning.setup import Setup
 from sigmasf.results.records.safety import MeshStop
 from sigmasf.sites.panel import PanelSite
-from sigmasf.solving.refinement import FINEST, Solved, cell_strains, unrefined_mesh
+from sigmasf.solving.refinement import FINEST, Solved, cell_strains, decided, unrefined_mesh
 
 PILOT = 1.8  # The first mesh is this much coarser than the model's, as it gives no result.
 LARGEST = 3.2  # times the model's size. A larger cell could hide a rival mechanism.
@@ -39,7 +39,6 @@ STEEP_GRADING = 1.2  # m of size for each m of distance. Quartic cells bear a qu
 FOCUS = 1.65  # A cell's volume goes inversely as this power of its shear work.
 MOST_STRETCH = 8.0
 NEAR_ENOUGH = 0.12  # A mesh may have this share more or fewer cells than were asked for.
-CLEAR = 2.0  # A load case is decided if it passes with this many times its estimated error.
 _UNKNOWNS_OF_CELL = {2: 16.5, 3: 35.0}
 
 
@@ -86,12 +85,14 @@ class QuarticRefinement:
         # A dam has a dozen load cases, and most of them are far from their required factor.
         # Guide walls and a second side make each of a panel's meshes several times as dear.
         dear = isinstance(self._site, PanelSite)
-        if error is not None and asked is not None and (dear or asked.combination is not None):
-            margin = solved.least_msf * (1 - CLEAR * error) - (asked.required or 1.0)
-            if margin >= 0:
-                return "verdict"
-            if (skin := solved.skin_slide()) is not None and skin.fs >= (asked.required or 1.0):
-                return "skin"
+        early = asked is not None and (dear or asked.combination is not None)
+        if (
+            early
+            and asked
+            and error is not None
+            and (stop := decided(solved, error, asked.required))
+        ):
+            return stop
         return "passes" if solved.number > MOST_MESHES else None
 
     def _remeshed(self, solved: Solved, cells: float) -> Mesh:

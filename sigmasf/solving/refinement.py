@@ -14,6 +14,7 @@ from sigmasf.planning.setup import Setup
 from sigmasf.results.records.safety import MeshPass, MeshStop, SkinSlide
 
 FINEST = 1 / 50  # of the first mesh's size
+CLEAR = 2.0  # A load case is decided if it passes with this many times its estimated error.
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,14 @@ class QuadraticRefinement:
             mesh, strain, cells, site.first_sizes(mesh.centres), FINEST * site.size
         )
         return site.mesh(sizes, self._stage)
+
+
+def decided(solved: Solved, error: float, required: float | None) -> MeshStop | None:
+    """Why no finer mesh could change a pass, where there is no floor to show it."""
+    if solved.least_msf * (1 - CLEAR * error) >= (required or 1.0):
+        return "verdict"
+    skin = solved.skin_slide()
+    return "skin" if skin is not None and skin.fs >= (required or 1.0) else None
 
 
 def unrefined_mesh(setup: Setup, stage: Stage | None) -> Mesh:

@@ -85,7 +85,8 @@ def conclude(setup: Setup, folder: Folder) -> None:
         name = Path(getattr(setup.model.measured, "file", "")).name
         summary.warnings += [notice("table-note", file=name, note=note) for note in table[0].notes]
     if setup.model.load_cases is not None:
-        summary.warnings += economy(setup.model.load_cases, summary.safety)
+        lined = bool(setup.model.dam and setup.model.dam.face)
+        summary.warnings += economy(setup.model.load_cases, summary.safety, lined)
 
 
 def _solve(

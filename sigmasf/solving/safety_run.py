@@ -19,16 +19,23 @@ from mesh.simplex import Floats, Mesh
 from sigmasf.assessment.error import Uncertainty
 from sigmasf.assessment.reduction import Floor, Reduction
 from sigmasf.assessment.slide import skin_slide
-from sigmasf.planning.ladder import lost_meshes, order_of
+from sigmasf.planning.ladder import RATE, estimated_error, lost_meshes, order_of
 from sigmasf.planning.planned import PlannedPhase
-from sigmasf.planning.refinement import ENOUGH, TIGHT, WIDE, floor_wants_a_pass, last_change
+from sigmasf.planning.refinement import (
+    CASE_GAP,
+    ENOUGH,
+    TIGHT,
+    WIDE,
+    floor_wants_a_pass,
+    last_change,
+)
 from sigmasf.planning.setup import Setup
 from sigmasf.progress import Progress
 from sigmasf.results.records.safety import MeshPass, NoFloor, SkinSlide
 from sigmasf.solving.floor import FloorSearch
 from sigmasf.solving.inheritance import Inheritance, least_load
 from sigmasf.solving.quartic import QuarticRefinement
-from sigmasf.solving.refinement import QuadraticRefinement, Refinement, Solved
+from sigmasf.solving.refinement import QuadraticRefinement, Refinement, Solved, decided
 
 # A coarse mesh reads high, so a mechanism is sought this far beyond max_msf, and refined on.
 OVERSHOOT = 1.25
@@ -198,29 +205,40 @@ class SafetyRun:
         return self._search.mesh_for_elements(solved, 1.15 * len(solved.mesh.cells))
 
     def _is_enough(self, solved: Solved, msf: float) -> bool:
-        """Whether the floor shows that no finer mesh could gain much, or change a verdict."""
-        if self._search is None or self.setup.model.mesh.adapt is not None or solved.number < 2:
+        """Whether no finer mesh could gain much, or change the verdict of a dam's load case."""
+        if self.setup.model.mesh.adapt is not None or solved.number < 2:
             return False
         change, asked = (
             abs(last_change([done.msf for done in self.passes]) or 0.0),
             self.phase.requirement,
         )
-        is_case = asked is not None and asked.combination is not None
+        required = (asked.required or 1.0) if asked and asked.combination else None
+        if self._search is None:
+            error = estimated_error(self.passes, RATE) or 2 * change
+            if (
+                required is None
+                or self._floor.reason != "structures"
+                or solved.stood
+                or solved.mesh.order > 2
+            ):
+                return False
+            self._refinement.stop = decided(solved, error, required)
+            return self._refinement.stop is not None
+        clear = required is not None and (1 - CASE_GAP) * solved.least_msf >= required
         if (
             solved.stood
             or change < ENOUGH
-            or (change < 2 * WIDE and (is_case or solved.number > 2))
+            or (change < 2 * WIDE and (required or solved.number > 2))
         ):
-            self._prove(solved, msf, patient=False)
+            self._prove(solved, msf, patient=False, enough=CASE_GAP if clear else 0.0)
         gap = 1 - (self._floor.msf or 0.0) / min(msf, self.phase.safety.max_msf)
         if gap < ENOUGH:
             return True
-        if asked is None or not is_case or gap > WIDE:
+        if required is None or gap > CASE_GAP:
             return False
-        required = asked.required or 1.0
-        if decided := msf < required or (1 - gap) * solved.least_msf >= required:
+        if is_decided := msf < required or (1 - gap) * solved.least_msf >= required:
             self._refinement.stop = "verdict"
-        return decided
+        return is_decided
 
     def _is_skin(self, solved: Solved, msf: float) -> bool:
         """Whether the floor confirms a skin slide's closed form, which finer meshes only chase."""
@@ -239,13 +257,13 @@ class SafetyRun:
         self._closed_form, self._refinement.stop = skin.fs, "closed-form"
         return True
 
-    def _prove(self, solved: Solved, msf: float, patient: bool = True) -> None:
+    def _prove(self, solved: Solved, msf: float, patient: bool = True, enough: float = 0.0) -> None:
         if self._search is not None and msf < LEAST:
             self._search, self._floor = None, Floor(None, "too-weak")
         elif self._search is not None:
             self._tell("proving the floor")
             self._search.approach(
-                solved, self.trial.domain, min(msf, self.phase.safety.max_msf), patient
+                solved, self.trial.domain, min(msf, self.phase.safety.max_msf), patient, enough
             )
             self._floor = self._search.floor
 

@@ -6,6 +6,7 @@ import pytest
 
 import sigmasf
 from tests.models import codes, section, soil, translated
+from tests.reports import read_back
 
 ELASTIC = {"model": "elastic", "gamma": 0, "E": 3e4, "nu": 0.3}
 GRAVITY = [{"name": "g", "type": "gravity"}]
@@ -221,6 +222,53 @@ def test_a_plate_bears_only_what_comes_after_it(solve):
         < 1
         < readings(results, "p")["M1"]["greatest"]
     )
+
+
+def faced_dam(**tables):
+    dam = {"height": 30, "crest_width": 6, "upstream": 1.5, "downstream": 1.5, "material": "rock"}
+    phases = [
+        {"name": "fill", "type": "plastic", "activate": ["shell"], "lifts": 2},
+        {"name": "slab", "type": "plastic", "activate": ["face slab"]},
+        {"name": "full", "type": "plastic", "reservoir": 28},
+    ]
+    return {
+        "format": 1,
+        "materials": {"rock": soil(c=0, phi=45, psi=10, E=6e4, k=1e-2, free_draining=True)},
+        "dam": dam | {"face": {"thickness": 0.4}},
+        "phases": phases,
+        **tables,
+    }
+
+
+def test_a_faced_dam_swept_between_rollers_is_its_section(solve, tmp_path):
+    plane = readings(solve(faced_dam()), "full")
+    results = solve(
+        faced_dam(valley={"profile": [[0, 0], [8, 0]], "ends": "roller"}, mesh={"size": 4})
+    )
+    solid = readings(results, "full")
+    assert solid["deflection"]["greatest"] == pytest.approx(
+        plane["deflection"]["greatest"], rel=0.02
+    )
+    ends = ([one["N1"]["least"], one["N1"]["greatest"]] for one in (solid, plane))
+    assert next(ends) == pytest.approx(next(ends), abs=0.05 * -plane["N1"]["least"])
+    assert results.phase("full")["peaks"]["pore_pressure"]["value"] < 1
+    text, _ = read_back(sigmasf.write_report(results, tmp_path / "a.html", lang="vi"))
+    assert "Khớp nối chu vi" in text and "face slab" not in text
+
+
+def test_fill_that_slips_on_its_banks_settles_more(solve):
+    def settlement(**valley):
+        model = faced_dam(
+            valley={"profile": [[-25, 30], [-8, 0], [8, 0], [25, 30]], **valley}, mesh={"size": 9}
+        )
+        return solve(model).phase("full")["peaks"]["settlement"]["value"]
+
+    bonded = settlement()
+    glued = settlement(
+        interface={"c": 1e5, "phi": 0, "tensile_strength": 1e5, "kn": 1e7, "ks": 1e7}
+    )
+    assert glued == pytest.approx(bonded, rel=0.02)
+    assert settlement(interface={"phi": 15}) > settlement(interface={"phi": 35}) > bonded
 
 
 @pytest.mark.parametrize(

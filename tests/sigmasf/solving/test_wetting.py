@@ -1,10 +1,13 @@
 """Collapse on wetting, a change of material, and rain."""
 
 import math
+import tomllib
 
 import pytest
+from typer.testing import CliRunner
 
 import sigmasf
+from sigmasf.cli import app
 from tests.models import BLOCK, codes, section, soil
 
 CURVED = {
@@ -132,3 +135,25 @@ def test_rain_that_cannot_soak_in_runs_off(solve):
 def test_a_wet_form_that_cannot_be_is_refused(wet, message):
     with pytest.raises(sigmasf.InputError, match=message):
         sigmasf.check(section(soil(wet=wet)))
+
+
+def test_dry_and_wet_tests_give_back_their_soil(tmp_path):
+    """The tables are hyperbolas of known K, with n = 0.4, Rf = 0.8, c = 0 and a known φ."""
+    for name, number, phi in (("dry", 900, 45), ("wet", 600, 42)):
+        rows = ["cell pressure (kPa),axial strain (%),deviator stress (kPa)"]
+        for cell in (100, 300, 900):
+            start = 100 * number * (cell / 100) ** 0.4
+            peak = cell * (math.tan(math.radians(45 + phi / 2)) ** 2 - 1)
+            strains = (0.002 * step for step in range(1, 100))
+            rows += [
+                f"{cell},{100 * e},{min(e / (1 / start + 0.8 * e / peak), peak)}" for e in strains
+            ]
+        (tmp_path / f"{name}.csv").write_text("\n".join(rows))
+    dry, wet = (str(tmp_path / f"{name}.csv") for name in ("dry", "wet"))
+    done = CliRunner().invoke(app, ["soil", "triaxial", dry, "--wet", wet, "--gamma", "20"])
+    material = tomllib.loads(done.output)["materials"]["soil"]
+    found = material["K"], material["wet"]["K"], material["wet"]["phi"]
+    assert found == pytest.approx((900, 600, 42), rel=0.02)
+    sigmasf.check(section(material, water={"line": [[0, 0], [60, 0]]}))
+    swapped = CliRunner().invoke(app, ["soil", "triaxial", wet, "--wet", dry])
+    assert "not swapped" in str(swapped.exception)
