@@ -3,8 +3,8 @@
     python bootstrap.py sigmasf run examples/trench.toml
     python bootstrap.py pytest
 
-On Debian and Ubuntu it also installs the system libraries that gmsh and PyVista need, if they
-are missing, through sudo unless it is run as root.
+On Debian and Ubuntu it also installs the system libraries that gmsh, PyVista and Qt need, if
+they are missing, through sudo unless it is run as root.
 """
 
 from __future__ import annotations  # so that an old Python gets as far as its message
@@ -34,6 +34,12 @@ SYSTEM_LIBRARIES = {
     "Xft": ["libxft2"],
     "Xinerama": ["libxinerama1"],
     "EGL": ["libegl1", "libgl1-mesa-dri"],
+    "dbus-1": ["libdbus-1-3"],
+    "xcb-cursor": ["libxcb-cursor0"],
+    "xcb-icccm": ["libxcb-icccm4"],
+    "xcb-keysyms": ["libxcb-keysyms1"],
+    "xcb-shape": ["libxcb-shape0"],
+    "xkbcommon-x11": ["libxkbcommon-x11-0"],
 }
 
 

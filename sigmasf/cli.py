@@ -16,6 +16,7 @@ from sigmasf.packages import refuse_hidden_packages
 from sigmasf.soil.cli import soil_commands
 from sigmasf.studies.cli import Jobs, Model, Scheduler, design, sweep
 from sigmasf.version import __version__
+from sigmasf.workbench.launch import make_shortcut, open_workbench
 
 if TYPE_CHECKING:
     from sigmasf.results.result_set import ResultSet
@@ -215,9 +216,10 @@ def view(
     ] = None,
     lang: Language = "en",
 ) -> None:
-    """Look at a results folder in PyVista."""
+    """Look at a results folder in the workbench."""
     results = _opened(folder)
     from sigmasf.language import speaking
+    from sigmasf.view.choice import chosen_field, chosen_phase, fields_of
     from sigmasf.view.viewer import show
 
     asked = {"picture": screenshot, "animation": animate}
@@ -227,7 +229,27 @@ def view(
                 show(results, phase, field, kind, path)
                 say(f"Wrote {path}")
         if not any(asked.values()):
-            show(results, phase, field, "window", None)
+            entry = chosen_phase(results, phase)
+            field = chosen_field(fields_of(results, entry), entry, field)
+            open_workbench(folder, lang, entry.name, field)
+
+
+@app.command()
+def gui(
+    path: Annotated[
+        Path | None,
+        typer.Argument(help="A model, results folder, DXF or .gsz file.", metavar="[MODEL or DIR]"),
+    ] = None,
+    lang: Annotated[str | None, typer.Option(help="en or vi. Default: as last time.")] = None,
+    shortcut: Annotated[
+        bool, typer.Option("--shortcut", help="Only put SigmaSF into the Start menu of Windows.")
+    ] = False,
+) -> None:
+    """Open the workbench: draw a model, solve it, and write its report."""
+    if shortcut:
+        say(f"Wrote {make_shortcut()}")
+    else:
+        open_workbench(path, lang)
 
 
 @app.command()

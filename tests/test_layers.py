@@ -18,7 +18,7 @@ LAYERS = {
     "sigmasf": "errors|version|progress|record text files|packages|console language tables model "
     "results|sites|workers planning geostudio assessment digest slices|solving view report|soil "
     "opened api "
-    "studies cli __main__",
+    "studies workbench cli __main__",
 }
 MOST_FILES = 20
 
@@ -75,6 +75,7 @@ def test_no_modules_import_each_other_in_a_circle():
     ("users", "used"),
     [
         (("materials", "fem", "lem", "sigmasf"), ("gmsh", "meshio")),
+        (("sigmasf.view", "sigmasf.report", "sigmasf.solving", "sigmasf.studies"), ("PySide6",)),
         (("sigmasf.results", "sigmasf.view", "sigmasf.report", "sigmasf.digest"), ("fem",)),
     ],
 )
@@ -92,7 +93,6 @@ def test_no_class_name_is_used_twice_and_no_folder_is_a_heap():
 
 
 def test_the_command_line_starts_without_the_solver():
-    script = (
-        "import sys, sigmasf.cli; print(*{'numpy', 'numba', 'gmsh', 'pydantic'} & set(sys.modules))"
-    )
+    heavy = {"numpy", "numba", "gmsh", "pydantic", "PySide6"}
+    script = f"import sys, sigmasf.cli; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b""

@@ -31,9 +31,14 @@ class Names:
     def of(self, name: str) -> str:
         if name not in self._stages or not self._stages[name].generated:
             return name
-        if lift := re.fullmatch(r"fill(-\d+)", name):
-            return tr("fill") + lift[1]
-        return ", ".join(map(_translated, name.split(", ")))
+        return generated_name(name)
+
+
+def generated_name(name: str) -> str:
+    """A name that SigmaSF has given to a phase, in the present language."""
+    if lift := re.fullmatch(r"fill(-\d+)", name):
+        return tr("fill") + lift[1]
+    return ", ".join(map(_translated, name.split(", ")))
 
 
 def _translated(part: str) -> str:

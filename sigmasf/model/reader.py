@@ -47,11 +47,11 @@ class ModelFile:
         if isinstance(source, Mapping):
             name, text, folder = "model", _as_toml(source), Path()
         else:
-            name, text, folder = str(source), _read_text(Path(source)), Path(source).parent
+            name, text, folder = str(source), read_text(Path(source)), Path(source).parent
         with blaming(name):
-            data = ({"format": FORMAT} if only_materials else {}) | _parse(name, text)
-            _validated(data)  # a misspelt key comes before a file that is not found
-            model = _validated(data := resolved(data, folder))
+            data = ({"format": FORMAT} if only_materials else {}) | parse(name, text)
+            validated(data)  # a misspelt key comes before a file that is not found
+            model = validated(data := resolved(data, folder))
             model, notices = with_ground(model)
             (check_materials if only_materials else check_consistency)(model)
         notes = [item for item in notices if item.code == "read"]
@@ -67,7 +67,7 @@ class ModelFile:
         return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
-def _validated(data: dict[str, Any]) -> Model:
+def validated(data: dict[str, Any]) -> Model:
     try:
         return Model.model_validate(data)
     except ValidationError as failure:
@@ -83,7 +83,7 @@ def blaming(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {fault}") from None
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
     try:
         raw = read(path, MAX_BYTES + 1)
     except OSError as error:
@@ -104,7 +104,7 @@ def _read_text(path: Path) -> str:
     return re.sub("\r+\n?", "\n", text).rstrip("\x1a")
 
 
-def _parse(name: str, text: str) -> dict[str, Any]:
+def parse(name: str, text: str) -> dict[str, Any]:
     # Vietnamese keyboards type the same letter composed or decomposed; names must still match.
     text = unicodedata.normalize("NFC", text)
     try:

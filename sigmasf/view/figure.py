@@ -25,13 +25,17 @@ def new_figure(width: float, height: float, *titles: str) -> Figure:
     return figure
 
 
-def png(figure: Figure, dpi: int = 130, tight: bool = False) -> bytes:
-    """With every tick in full, and in the present language."""
+def localise(figure: Figure) -> None:
+    """Write every tick in full, and in the present language."""
     for axes in (child for parent in figure.axes for child in (parent, *parent.child_axes)):
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), ScalarFormatter) or axis.get_scale() == "log":
                 axis.set_major_formatter(FuncFormatter(lambda x, _: number(round(x, 12), ".10g")))
                 axis.set_minor_formatter(NullFormatter())
+
+
+def png(figure: Figure, dpi: int = 130, tight: bool = False) -> bytes:
+    localise(figure)
     content = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # drawn as a box; no more to do

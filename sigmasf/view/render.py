@@ -65,8 +65,8 @@ def _run(kind: str, job: dict[str, Any]) -> tuple[int, dict[str, str]]:
         try:
             done = subprocess.run(
                 [sys.executable, "-P", "-c", PROGRAM, str(order)],
-                capture_output=kind != "window",
-                timeout=None if kind == "window" else 60 * MINUTES,
+                capture_output=True,
+                timeout=60 * MINUTES,
                 check=False,
             )
         except subprocess.TimeoutExpired:
@@ -98,12 +98,11 @@ def _draw(job: dict[str, Any]) -> None:
     from sigmasf.view.animation import animate
     from sigmasf.view.scene import Scene
     from sigmasf.view.trench_views import render_trench
-    from sigmasf.view.window import Window
 
     if (kind := job["kind"]) == "trench":
         render_trench(job)
         return
-    plotter = pv.Plotter(off_screen=kind != "window", window_size=(1280, 800), title="SigmaSF")
+    plotter = pv.Plotter(off_screen=True, window_size=(1280, 800))
     if kind == "trial":
         plotter.add_mesh(pv.Cube())
         plotter.screenshot()
@@ -111,9 +110,7 @@ def _draw(job: dict[str, Any]) -> None:
     scene = Scene(
         plotter, ResultSet.of(Path(job["folder"])), job["phase"], job["field"], kind != "bare"
     )
-    if kind == "window":
-        Window(scene).show()
-    elif kind == "animation":
+    if kind == "animation":
         animate(scene, Path(job["picture"]))
     else:
         plotter.screenshot(job["picture"])

@@ -7,8 +7,12 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkTextRenderer
 
+from mesh.locate import inside, locate
+from mesh.simplex import Floats
+from mesh.slicing import mesh_of
 from sigmasf.digest.outcome import Names, outcome
 from sigmasf.language import number, tr
+from sigmasf.results.probe import in_model
 from sigmasf.results.records.phases import PhaseRecord
 from sigmasf.results.records.safety import SafetyRecord
 from sigmasf.results.result_set import ResultSet, file_of
@@ -19,6 +23,7 @@ from sigmasf.view.figure import SLIP, WATER
 from sigmasf.view.font import font_file
 from sigmasf.view.quantities import QUANTITIES, offered
 from sigmasf.view.section import Overlay
+from sigmasf.view.slices import DRAWN
 
 FULL = 0.08  # of the model's size: the largest displacement as drawn, with the slider at its end
 
@@ -47,7 +52,7 @@ class Scene:
         self.geometry, self.names = results.summary.geometry, Names(results)
         self.flat = self.geometry.dimension == 2
         self.deformation = 0.0  # from 0 to 1
-        self.extras = {"slip", "phreatic"} if self.flat else set()  # or "arrows", "mesh"
+        self.extras = {"slip", "phreatic", "slices"} if self.flat else set()  # or "arrows", "mesh"
         self.hidden: set[str] = set()  # materials
         self.plane: tuple[Any, Any] | None = None  # the normal and a point of a clipping plane
         self.limits: tuple[float, float] | None = None  # of the colours, in place of the field's
@@ -76,10 +81,29 @@ class Scene:
     def magnification(self) -> float:
         return self.deformation * FULL * self.size / self.largest
 
+    @property
+    def extent(self) -> tuple[Floats, Floats]:
+        """Two corners of the whole model, with its mirror image."""
+        low, high = self.grid.nodes.min(axis=0), self.grid.nodes.max(axis=0)
+        if self.geometry.mirrored:
+            low[1] = 2 * (self.geometry.section_y or 0.0) - high[1]
+        return low, high
+
+    def values_at(self, points: Floats) -> Floats:
+        """Of the field that is shown, in the soil before it moved; NaN outside it."""
+        mesh, quantity = mesh_of(self.grid), QUANTITIES[self.field]
+        cells, at = locate(mesh, in_model(self.geometry, points), np.ones(len(mesh.cells), bool))
+        values = quantity.of(self.grid)
+        if quantity.stored in self.grid.on_nodes:
+            found = (mesh.interpolation.values(inside(at)) * values[mesh.cells[cells]]).sum(axis=1)
+        else:
+            found = values[cells]
+        return np.where(at.min(axis=1) < -1e-3, np.nan, found)
+
     def draw(self) -> None:
         plotter, quantity, unclipped = self.plotter, QUANTITIES[self.field], self._body()
         body = self._clipped(unclipped)
-        for name in ("soil", "outline", "mesh", "arrows", "slip", "phreatic"):
+        for name in ("soil", "outline", "mesh", "arrows", "slip", "phreatic", "plates", *DRAWN):
             plotter.remove_actor(name, render=False)
         values = quantity.of(self.grid)
         levels = round_levels(*(self.limits or (np.nanmin(values), np.nanmax(values))), quantity)
@@ -96,6 +120,7 @@ class Scene:
             if self.lettered:
                 self._add_key(levels)
         self._add_surfaces()
+        self._add_slices()
         if self.lettered:
             self._add_title()
 
@@ -109,6 +134,23 @@ class Scene:
             side = 1 if slide and slide.towards == "right" else -1
             self.plotter.view_vector((side, -0.7, 0.6), viewup=(0, 0, 1), render=False)
             self.plotter.camera.zoom(0.95)
+
+    def aim_at_slide(self) -> None:
+        """Close on the mechanism of a safety phase; in any other phase, on the whole model."""
+        self.aim()
+        if "slip_surface" not in self.phase.files:
+            return
+        slide = whole(pv.read(file_of(self.results, self.phase, "slip_surface")), self.geometry)
+        points = np.vstack([slide.points, *(line.points for _, line in self._slices().values())])
+        low, high, camera = points.min(axis=0), points.max(axis=0), self.plotter.camera
+        width, height = self.plotter.window_size
+        size = max((high - low)[1], (high - low)[0] * height / width)
+        size = size if self.flat else float(np.linalg.norm(high - low))
+        if 0 < 0.85 * size < camera.parallel_scale:
+            shift = (low + high) / 2 - camera.focal_point
+            camera.position, camera.focal_point = camera.position + shift, (low + high) / 2
+            camera.parallel_scale = 0.85 * size
+            self.plotter.reset_camera_clipping_range()
 
     def write(self, name: str, text: str, at: tuple[float, float], size: int = 15) -> Any:
         """Put text at a place, given in shares of the window, in place of that of the same name."""
@@ -195,6 +237,34 @@ class Scene:
             if name in self.extras and name in found:
                 surface = self.lifted(whole(found[name], self.geometry))
                 self._add(name, surface, color=colour, line_width=3, ambient=0.4)
+
+    def _slices(self) -> dict[str, tuple[float, Any]]:
+        """By method, the factor and the critical surface in the main section."""
+        study, found = self.results.summary.sliced(self.phase.name), {}
+        for entry in study.methods if study and "slices" in self.extras else ():
+            if entry.method in DRAWN and entry.fs is not None:
+                found[entry.method] = entry.fs, self._in_section(entry.line)
+        return found
+
+    def _in_section(self, line: Any) -> Any:
+        at = (2, 0.0) if self.flat else (1, self.geometry.section_y or 0.0)
+        return self.lifted(pv.lines_from_points(np.insert(np.array(line, float), *at, axis=1)))
+
+    def _add_slices(self) -> None:
+        found, absent = self._slices(), self.geometry.stages[self.phase.name].absent
+        for row, (method, (colour, _)) in enumerate(DRAWN.items()):
+            told = (
+                tr("{}, F = {:.3f}", method.capitalize(), found[method][0])
+                if method in found
+                else ""
+            )
+            if self.lettered:
+                self.write(method, told, (0.01, 0.2 - 0.06 * row), 14).prop.color = colour
+            if method in found:
+                self._add(method, found[method][1], color=colour, line_width=3)
+        standing = (one for n, one in enumerate(self.geometry.structures) if n not in absent)
+        if self.flat and (plates := [self._in_section(one.line) for one in standing if one.plate]):
+            self._add("plates", pv.merge(plates), color="#555555", line_width=5)
 
     def _water_lines(self, phase: PhaseRecord) -> list[Any]:
         lines = [*self.geometry.stages[phase.name].water_lines]

@@ -22,12 +22,11 @@ from sigmasf.results.records.geometry import GeometryRecord, StageRecord
 from sigmasf.results.records.phases import ConstructionRecord, PhaseRecord
 from sigmasf.results.records.safety import SafetyRecord
 from sigmasf.results.records.slices import SlicedPhase
+from sigmasf.view.colours import FILLS
 from sigmasf.view.figure import SLIP, WATER, new_figure
 from sigmasf.view.quantities import QUANTITIES
 from sigmasf.view.slices import draw_surfaces
 
-# Paul Tol's light colours, which the colour-blind can tell apart.
-_FILLS = ("#eedd88", "#77aadd", "#ee8866", "#44bb99", "#dddddd", "#ffaabb", "#bbcc33", "#99ddff")
 # The colour, the width and the distance from the outline of each kind of edge.
 _EDGES = {
     "fixed": ("#000000", 3.5, 0),
@@ -88,7 +87,7 @@ def _draw_edges(axes: Axes, plane: Mesh, grid: Grid) -> None:
 def draw_zones(axes: Axes, plane: Mesh, geometry: GeometryRecord, edges: bool) -> dict[str, Patch]:
     """Colour the cells by material. Returns each material's patch for a legend."""
     materials = [zone.material for zone in geometry.zones]
-    colours = dict(zip(dict.fromkeys(materials), cycle(_FILLS), strict=False))
+    colours = dict(zip(dict.fromkeys(materials), cycle(FILLS), strict=False))
     filling = [colours[materials[zone - 1]] for zone in plane.zone]
     lines = "0.35" if edges else "face"
     axes.add_collection(PolyCollection(list(plane.corners), facecolors=filling, ec=lines, lw=0.2))

@@ -1,12 +1,10 @@
-"""Open a results folder in PyVista: in a window, as a picture or an animation, or in Jupyter."""
+"""Show a results folder in PyVista: as a picture or an animation, or in Jupyter."""
 
-import os
-import sys
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from sigmasf.errors import CalculationError, InputError
+from sigmasf.errors import InputError
 from sigmasf.files import deliver, read, require_free, scratch_folder
 from sigmasf.results.result_set import ResultSet
 from sigmasf.view.choice import chosen_field, chosen_phase, fields_of
@@ -16,17 +14,12 @@ _ENDINGS = {"picture": (".png", ".jpg", ".jpeg"), "animation": (".gif",)}
 
 
 def show(
-    results: ResultSet, phase: str | None, field: str | None, kind: str, picture: Path | None
+    results: ResultSet, phase: str | None, field: str | None, kind: str, picture: Path
 ) -> None:
-    """In a "window", or as a "picture" or an "animation" in the named file."""
+    """As a "picture" or an "animation" in the named file."""
     entry = chosen_phase(results, phase)
     field = chosen_field(fields_of(results, entry), entry, field)
     job = {"folder": results.folder, "phase": entry.name, "field": field}
-    if picture is None:
-        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
-            raise CalculationError("There is no display for a window. Use --screenshot FILE.png.")
-        render("window", **job)
-        return
     if picture.suffix.lower() not in _ENDINGS[kind]:
         raise InputError(f"{picture}: has the wrong ending. Give it {_ENDINGS[kind][0]}.")
     require_free([picture])

@@ -1,6 +1,5 @@
 import json
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -15,7 +14,7 @@ from sigmasf.model.editors import json_schema
 from sigmasf.opened import typed
 from sigmasf.view import font, render
 from sigmasf.view.viewer import show
-from tests.machine import needs, needs_opengl
+from tests.machine import needs_opengl
 from tests.models import slope, soil
 
 ROOT = Path(__file__).parents[3]
@@ -29,20 +28,6 @@ def results(tmp_path_factory):
     below = [[0, -6], [40, -6], [40, 0], [0, 0]]
     model["zones"].append({"material": "đất $sét|", "polygon": below})
     return sigmasf.run(model, tmp_path_factory.mktemp("viewer"), pictures=False)
-
-
-def test_the_controls_of_a_real_window(results):
-    display = []
-    if sys.platform == "linux":
-        needs(shutil.which("xvfb-run"), "Xvfb")
-        display = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1280x900x24"]
-    else:
-        needs_opengl()
-    script = Path(__file__).with_name("drive_viewer.py")
-    done = subprocess.run(
-        [*display, sys.executable, "-P", script, results.folder], capture_output=True, text=True
-    )
-    assert done.stdout.strip() == "every control worked", done.stderr
 
 
 def test_the_failure_is_animated_without_a_display(results, tmp_path, monkeypatch):

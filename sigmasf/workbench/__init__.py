@@ -1,0 +1,1 @@
+"""The desktop program. Only its `windows` package loads Qt."""
