@@ -16,7 +16,8 @@ from fem.elements.group import StrainStep
 from fem.elements.kernels import strength_at
 from materials.compiled import kernel
 from materials.laws.mohr_coulomb import ELASTIC, SHEAR_YIELD, TENSION_YIELD
-from materials.laws.soil import LAME, SHEAR
+from materials.laws.reduction import Flow
+from materials.laws.soil import COHESION, CONFINING, HELD, LAME, SHEAR, SKEMPTON, TAN_PHI
 from mesh.simplex import Floats, Ints
 
 GAP, SLIPS = 3, slice(4, 6)
@@ -63,6 +64,26 @@ def _relative(values: Floats, axes: Floats) -> Floats:
 
 
 @kernel(borrows=True)
+def _strength(
+    rows: Floats, e: int, g: int, msf: float, flow: int
+) -> tuple[float, float, float, float]:
+    """c, tan φ, tan ψ and the tensile strength."""
+    cohesion, sin_phi, sin_psi, tensile = strength_at(rows, e, g, msf, flow)
+    skempton = rows[e, g, SKEMPTON]
+    if skempton > 0.0:
+        # Its plane is given, so the strength rests on its own pressure and not on Mohr's circle.
+        scale = 1.0 / (min(msf, 1.0) if rows[e, g, HELD] > 0.0 else msf)
+        c = max(rows[e, g, COHESION] + skempton * rows[e, g, CONFINING] * rows[e, g, TAN_PHI], 0.0)
+        tan_phi = scale * (1.0 - skempton) * rows[e, g, TAN_PHI]
+        if flow == Flow.DAVIS.value:
+            lowered = 1.0 / math.sqrt(1.0 + tan_phi * tan_phi)
+            scale, tan_phi = scale * lowered, tan_phi * lowered
+        return scale * c, tan_phi, 0.0 if flow == Flow.DIRECT.value else tan_phi, tensile
+    cos_phi, cos_psi = math.sqrt(1.0 - sin_phi * sin_phi), math.sqrt(1.0 - sin_psi * sin_psi)
+    return cohesion / cos_phi, sin_phi / cos_phi, sin_psi / cos_psi, tensile
+
+
+@kernel(borrows=True)
 def _update(
     rows: Floats,
     old: Floats,
@@ -75,10 +96,7 @@ def _update(
     for e in range(moved.shape[0]):
         for g in range(moved.shape[1]):
             kn, ks = rows[e, g, LAME], rows[e, g, SHEAR]
-            cohesion, sin_phi, sin_psi, tensile = strength_at(rows, e, g, msf, flow)
-            cos_phi = math.sqrt(1.0 - sin_phi * sin_phi)
-            c, tan_phi = cohesion / cos_phi, sin_phi / cos_phi
-            tan_psi = sin_psi / math.sqrt(1.0 - sin_psi * sin_psi)
+            c, tan_phi, tan_psi, tensile = _strength(rows, e, g, msf, flow)
             least = -min(tensile, c / tan_phi if tan_phi > 0.0 else math.inf)
             # A gap must close before the joint bears again.
             pressed = old[e, g, 0] + kn * (moved[e, g, 0] - old[e, g, GAP])

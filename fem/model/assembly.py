@@ -18,6 +18,8 @@ from fem.model.structures import BONDED, Contact
 from materials.laws.soil import (
     COHESION,
     COLUMNS,
+    CONFINING,
+    HELD,
     LAME,
     SHEAR,
     SIN_PSI,
@@ -142,14 +144,21 @@ def structure_rows(mesh: Mesh, soils: Sequence[Soil], stage: Stage, soil: Floats
 
 
 def _joint_rows(mesh: Mesh, course: Course, soil: Floats, contact: Contact) -> Floats:
-    """Each point is held, or undrained, as the weaker soil beside it is."""
+    """It is reduced if the soil on either side is, and undrained if that on either side is."""
     element, hosts = element_of(mesh), course.hosts
     places = course.group.places[:, np.arange(soil.shape[1]) % course.group.places.shape[1]]
+    points = [element.at_points(mesh.corners[host]) for host in hosts.T]
+    first, second = (
+        soil[host[:, None], np.linalg.norm(places[:, :, None] - at[:, None], axis=3).argmin(axis=2)]
+        for host, at in zip(hosts.T, points, strict=True)
+    )
     # Which side is the weaker is judged at a pressure of 100 kPa.
     strength = soil[hosts, 0, COHESION] + 100 * soil[hosts, 0, TAN_PHI]
-    host = np.take_along_axis(hosts, strength.argmin(axis=1)[:, None], axis=1)
-    points = element.at_points(mesh.corners[host[:, 0]])
-    rows = soil[host, np.linalg.norm(places[:, :, None] - points[:, None], axis=3).argmin(axis=2)]
+    rows = np.where((strength[:, 1] < strength[:, 0])[:, None, None], second, first)
+    tighter = np.where((second[..., SKEMPTON] > first[..., SKEMPTON])[..., None], second, first)
+    water = [SKEMPTON, CONFINING]
+    rows[..., water] = tighter[..., water]
+    rows[..., HELD] = np.minimum(first[..., HELD], second[..., HELD])
     if contact.ratio is not None:
         rows[..., [COHESION, TAN_PHI, TENSILE]] *= contact.ratio
         rows[..., SIN_PSI] *= contact.ratio == 1

@@ -21,7 +21,17 @@ from fem.model.supports import Fixities
 from fem.nonlinear.stiffness import Stiffness
 from fem.nonlinear.system import System
 from materials.laws.duncan_chang import follows_law
-from materials.laws.soil import COHESION, HELD, SKEMPTON, SLACK, TAN_PHI, TENSILE, Soil, secant_rows
+from materials.laws.soil import (
+    COHESION,
+    CONFINING,
+    HELD,
+    SKEMPTON,
+    SLACK,
+    TAN_PHI,
+    TENSILE,
+    Soil,
+    secant_rows,
+)
 from mesh.ordering import dissection_order
 from mesh.simplex import Flags, Floats, Ints, Mesh
 from mesh.water import head_weights
@@ -49,6 +59,7 @@ class Domain:
         self.mesh, self.soils, self.supports = mesh, soils, supports
         self.element, self.max_iterations, self.solver = element_of(mesh), max_iterations, solver
         self.pores = Pores()  # what a frozen domain keeps of its state's water
+        self.bearing = np.empty(0)  # kPa: by how much each joint's pressure exceeds the soil's s'
         self.stiffness: Stiffness | None = None  # of the last set of zones
         self._absent: tuple[int, ...] = ()  # and of structures
 
@@ -133,6 +144,8 @@ class Domain:
         if held is not None:
             soil[..., HELD] = held
         others = structure_rows(self.mesh, self.soils, stage, soil)
+        if self.bearing.size:
+            others[..., CONFINING] += self.bearing
         known = self.stiffness is not None and np.array_equal(active, self.stiffness.body.active)
         if self.stiffness is None or not known or self._absent != stage.absent:
             body = Body(self.mesh, active, self.fixed, self._order, *standing(self.mesh, stage))

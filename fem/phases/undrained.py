@@ -14,6 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fem.model.assembly import structure_rows
 from fem.model.domain import Domain
 from fem.model.loads import holding_cells
 from fem.model.stage import Stage
@@ -75,6 +76,11 @@ def undrained_domain(domain: Domain, stage: Stage, state: State) -> Domain:
     undrained = np.minimum(bulk / np.maximum(1 - share, 1e-9), STIFFEST * rows[..., SHEAR])
     rows[..., LAME] += np.maximum(undrained - bulk, 0.0)
     rows[..., SLACK] = frozen.loading(stage).pore_pressure * (share > 0)
+    if state.structure.size:
+        now = rows.copy()
+        now[..., CONFINING] = centre(state.stress, domain.mesh.dim)
+        beside = structure_rows(domain.mesh, domain.soils, stage, now)
+        frozen.bearing = state.structure[..., 0] - beside[..., CONFINING]
     return frozen
 
 

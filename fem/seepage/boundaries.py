@@ -22,6 +22,7 @@ class Outlets:
     prescribed: Flags  # the level is a head that holds even above it
     lined: Flags  # by a watertight plate
     flux: Floats  # m/s into the soil, of rain or as given
+    given: Floats  # that of `fluxes` alone, also on a lining
 
     @classmethod
     def of(cls, mesh: Mesh, stage: Stage, supports: Fixities) -> "Outlets":
@@ -39,7 +40,7 @@ class Outlets:
         for name, on in sides.items():
             is_open[on] = supports.is_open(name)
         if seepage is None:
-            return cls(faces, is_open & ~lined, level, prescribed, lined, flux)
+            return cls(faces, is_open & ~lined, level, prescribed, lined, flux, flux)
         end, start = seepage.reach
         reached = faces.centres[:, 0] < end, faces.centres[:, 0] >= start
         for name, on, height in zip(("left", "right"), reached, seepage.levels, strict=True):
@@ -65,9 +66,24 @@ class Outlets:
             )
             flux = seepage.rain * np.maximum(upward, 0.0) * (bare & ~prescribed)
             is_open |= flux > 0
+        given = np.zeros(len(faces))
         for line, rate in seepage.fluxes:
-            flux[along_line(faces, line, seepage.tolerance)] += rate
-        return cls(faces, is_open & ~lined, level, prescribed, lined, flux * ~lined)
+            given[along_line(faces, line, seepage.tolerance)] += rate
+        return cls(
+            faces, is_open & ~lined, level, prescribed, lined, (flux + given) * ~lined, given
+        )
+
+    @property
+    def supply(self) -> float:
+        """The most that is offered from above, in m/s. A head at the ground's level has no end."""
+        faces = self.faces
+        size = np.ptp(faces.corners, axis=1).max(axis=1)
+        shallow = np.abs(self.level - faces.corners[..., -1].min(axis=1)) < size / 4
+        level = faces.area_vectors[:, -1] > 0.99 * np.linalg.norm(faces.area_vectors, axis=1)
+        # The lowest level of all is where water leaves.
+        feeds = self.level > self.level[np.isfinite(self.level)].min(initial=np.inf)
+        soaked = (self.prescribed & shallow & level & feeds).any()
+        return np.inf if soaked else float(self.flux.max(initial=0.0))
 
     def at_nodes(self, mesh: Mesh, water: Ints) -> tuple[Floats, Flags]:
         """The head that each node is held at, or NaN; and the nodes of possible seepage faces.
@@ -83,9 +99,9 @@ class Outlets:
         held[water[self.faces.nodes[self.lined]]] = -np.inf
         return np.where(np.isinf(held), np.nan, held), exits
 
-    def sources(self, mesh: Mesh, water: Ints) -> Floats:
-        """The water that rain and given fluxes bring to each node of the network, in m³/s."""
-        flows = self.flux * np.linalg.norm(self.faces.area_vectors, axis=1)
+    def sources(self, mesh: Mesh, water: Ints, flux: Floats) -> Floats:
+        """The water that a flux on the faces brings to each node of the network, in m³/s."""
+        flows = flux * np.linalg.norm(self.faces.area_vectors, axis=1)
         shares = np.array([1, 1, 2]) / 4 if mesh.dim == 2 else np.ones(3) / 3
         nodes = water[self.faces.nodes[:, :3]]
         return np.asarray(np.bincount(nodes.ravel(), np.outer(flows, shares).ravel(), len(water)))

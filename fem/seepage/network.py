@@ -4,6 +4,9 @@ The flow from node i to node j is T [Φ(hi − z) − Φ(hj − z)], with T from
 matrix, z the elevation of the edge's middle and Φ = ∫ kr dψ. In saturated soil these are the
 finite-element equations. Above it still water stays still, no water is lost, and each flow rises
 with the head behind it, even in a trickle down a filter a million times as permeable as its core.
+
+With z in the middle, gravity alone draws only k/2 down from a surface of zero pressure. So in soil
+that may be soaked from above, z is the edge's lower end, which lets all of k through.
 """
 
 from collections.abc import Sequence
@@ -35,7 +38,10 @@ class Balance:
 class Network:
     """The active soil. A *site* is one soil at one node: it has its own curve."""
 
-    def __init__(self, mesh: Mesh, active: Flags, soils: Sequence[Hydraulic]) -> None:
+    def __init__(
+        self, mesh: Mesh, active: Flags, soils: Sequence[Hydraulic], supply: float = 0.0
+    ) -> None:
+        """`supply` is the most that the surface offers at zero pressure, in m/s."""
         # A triangle is split at its nodes. In 3D that would give too many unknowns.
         parts = mesh.linear_parts(active) if mesh.dim == 2 else mesh.corner_nodes[active]
         self.zone = np.repeat(mesh.zone[active], len(parts) // active.sum())
@@ -73,13 +79,14 @@ class Network:
         alpha = np.array([soil.alpha or sharp for soil in soils])
         tables = np.concatenate([tabulated(soil.n) for soil in soils])
         leak, t = LEAK * k[zone].min() / k[soil].max(axis=1), np.maximum(t, 0.0)
+        level = np.where(k[soil, -1] < 4 * supply, self.elevation[self._ends].min(axis=0), middle)
         twice = np.tile(np.arange(len(t)), 2)
         soil, t, leak = soil[twice], t[twice], leak[twice]
         self._flows = Terms(
             self._ends.ravel(),
             2 * soil,
             alpha[soil],
-            middle[twice],
+            level[twice],
             t * (1 - leak),
             t * leak,
             tables,
@@ -88,8 +95,8 @@ class Network:
 
         # A node's own water stands in a band of elevation, and is the mean of Se over that band.
         self._low, high = self.elevation.copy(), self.elevation.copy()
-        np.minimum.at(self._low, self._flows.node, self._flows.level)
-        np.maximum.at(high, self._flows.node, self._flows.level)
+        np.minimum.at(self._low, self._flows.node, middle[twice])
+        np.maximum.at(high, self._flows.node, middle[twice])
         self._top = high[self._ends].max(axis=0)
         surface = np.isin(self.nodes, mesh.boundary(active).nodes) & (
             self._low < self.elevation - 0.1 * (high - self._low)

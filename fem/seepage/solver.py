@@ -33,6 +33,7 @@ class FlowField:
     gradients: dict[int, float]  # the greatest in each zone's saturated soil
     phreatic: Floats  # segments or triangles
     iterations: int
+    refused: float = 0.0  # the share of the given fluxes that does not pass
 
 
 def solve_seepage(domain: Domain, stage: Stage, start: Floats) -> FlowField | None:
@@ -43,12 +44,13 @@ def solve_seepage(domain: Domain, stage: Stage, start: Floats) -> FlowField | No
     porous = (
         Mesh(mesh.nodes, joined[mesh.cells], mesh.zone, mesh.order) if domain.structures else mesh
     )
-    network = Network(porous, active, _soils(domain, active, seepage))
+    final = Outlets.of(mesh, replace(stage, seepage=seepage.at(1.0)), domain.supports)
+    network = Network(porous, active, _soils(domain, active, seepage), final.supply)
 
     def boundaries(share: float) -> tuple[Floats, Flags]:
         outlets = Outlets.of(mesh, replace(stage, seepage=seepage.at(share)), domain.supports)
         held, exits = outlets.at_nodes(mesh, joined)
-        network.source = outlets.sources(mesh, joined)[network.nodes]
+        network.source = outlets.sources(mesh, joined, outlets.flux)[network.nodes]
         return held[network.nodes], exits[network.nodes]
 
     head = start[network.nodes] if start.size else None
@@ -67,7 +69,14 @@ def solve_seepage(domain: Domain, stage: Stage, start: Floats) -> FlowField | No
                 continue
             head, done, size = balance.head, done + size, min(2 * size, longest)
             stored = float((network.water(head) - water).sum() / seconds)
-    return None if balance is None else _described(domain, joined, network, balance, stored)
+    if balance is None:
+        return None
+    field = _described(domain, joined, network, balance, stored)
+    if not (whole := final.sources(mesh, joined, np.abs(final.given)).sum()):
+        return field
+    given = final.sources(mesh, joined, final.given * ~final.lined)[network.nodes]
+    passing = np.where(balance.seeping & (given > 0), balance.inflow.clip(0, given), np.abs(given))
+    return replace(field, refused=float(1 - passing[np.isnan(boundaries(1.0)[0])].sum() / whole))
 
 
 def _steady(

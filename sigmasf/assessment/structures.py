@@ -24,6 +24,7 @@ from sigmasf.results.records.structures import READINGS, Span, StructureRecord
 from sigmasf.sites.site import Site
 from sigmasf.text import inert
 
+OVER_MP = 0.05  # the share by which a moment may exceed it without a warning
 Sample = tuple[Floats, dict[str, Floats]]  # places, and the readings at them
 
 
@@ -65,10 +66,20 @@ def structure_table(readings: list[StructureReading]) -> str:
     return text.getvalue()
 
 
-def unbroken_plates(run: Reduction, fallen: State, mechanism: Mechanism) -> Iterator[Notice]:
-    """A warning for each plate without Mp that the slide touches."""
+def coarse_hinges(site: Site, readings: list[StructureReading]) -> Iterator[Notice]:
+    """Mp holds at points inside each element, so a long one carries more at its end."""
+    plates = {one.name: one.structure.plate for one in site.structures}
+    for record in (reading.record for reading in readings):
+        plate, moment = plates[record.name], record.readings.get("M1")
+        if plate and moment and (excess := abs(moment.peak) / plate.Mp - 1) > OVER_MP:
+            yield notice("hinge-coarse", name=record.name, excess=excess, place=moment.at)
+
+
+def plate_warnings(run: Reduction, fallen: State, mechanism: Mechanism) -> Iterator[Notice]:
+    """Of each plate without Mp that the slide touches, and each that carries more than its Mp."""
     site, seams = run.setup.site, seams_of(run.domain.mesh)
     readings = structure_readings(site, run.domain, run.phase.stage, fallen)
+    yield from coarse_hinges(site, readings)
     moments = {one.record.name: one.record.readings.get("M1") for one in readings}
     for one, seam in zip(site.structures, seams, strict=True):
         plate, moment = one.structure.plate, moments.get(one.name)
@@ -112,7 +123,6 @@ def _of_plate(plate: Plate, course: Course, on: Flags, forces: Floats, moments: 
         at = plate_rule(facets)[0][:, 1]
         ends = np.vander([0.0, 0.5, 1.0], len(at)) @ np.linalg.inv(np.vander(at))
         places, forces, moments = ends @ places, ends @ forces, ends @ moments
-        moments[..., :2] = moments[..., :2].clip(-plate.Mp, plate.Mp)
     forces, moments, depth = forces.reshape(-1, 6), moments.reshape(-1, 6), plate.thickness
     # At the two surfaces, in uncracked concrete.
     sides = np.array([-6, 6])[:, None, None] * moments[:, :3] / depth**2

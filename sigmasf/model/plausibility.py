@@ -17,6 +17,7 @@ def doubts(model: Model) -> list[Notice]:
     layers = model.trench.layers if model.trench else []
     used = {zone.material for zone in model.zones} | {layer.material for layer in layers}
     used |= {model.infinite_slope.material} if model.infinite_slope else set()
+    used |= {name for phase in model.phases for name in phase.materials.values()}
     found = []
     for name, material in model.materials.items():
         if name not in used:

@@ -41,7 +41,7 @@ _GRAVE = {
     "excess-held", "one-excess", "after-collapse", "slices-after-collapse", "weak-layer",
     "too-fast", "davis-below-required", "floor-gap", "no-floor", "direct-uncertain",
     "given-differs", "trench-load-off", "load-sinks", "water-enters",
-    "other-wedge", "plate-unbroken",
+    "other-wedge", "plate-unbroken", "hinge-coarse", "flux-refused",
 }  # fmt: skip
 
 

@@ -16,7 +16,7 @@ from sigmasf.assessment.stresses import (
     gradient_warnings,
     stress_readings,
 )
-from sigmasf.assessment.structures import structure_readings, structure_table
+from sigmasf.assessment.structures import coarse_hinges, structure_readings, structure_table
 from sigmasf.language.messages import message, notice
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.setup import Setup
@@ -56,6 +56,8 @@ def solve_construction(
     if outcome.flow is not None:
         record.seepage = flow_readings(setup, phase.stage, outcome.flow)
         record.warnings += gradient_warnings(setup, record.seepage)
+        if outcome.flow.refused > 0.1:
+            record.warnings.append(notice("flux-refused", share=outcome.flow.refused))
         if domain.mesh.dim == 3 and len(outcome.flow.phreatic):
             files.write_surface("phreatic_surface", outcome.flow.phreatic)
     if built.status != "converged":
@@ -83,6 +85,7 @@ def solve_construction(
         standing.warnings += fracture_warnings(core)
     if readings := structure_readings(setup.site, domain, phase.stage, state):
         standing.structures = [reading.record for reading in readings]
+        standing.warnings += coarse_hinges(setup.site, readings)
         files.write_table("structures", structure_table(readings))
     if outcome.crept:
         standing.creep = creep_history(outcome.crept, crest)

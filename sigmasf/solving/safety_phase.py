@@ -12,7 +12,7 @@ from fem.safety.mechanism import Mechanism, find_mechanism
 from sigmasf.assessment.excess import add_both_factors, judged
 from sigmasf.assessment.findings import safety_record
 from sigmasf.assessment.stresses import add_counts
-from sigmasf.assessment.structures import unbroken_plates
+from sigmasf.assessment.structures import plate_warnings
 from sigmasf.language.messages import notice
 from sigmasf.planning.planned import PlannedPhase
 from sigmasf.planning.setup import Setup
@@ -44,7 +44,7 @@ def solve_safety(
     record = safety_record(phase.head, run.reduction, mechanism)
     if mechanism is not None:
         fallen = run.trial.state_after(run.trial.paths[run.flows[0]])
-        record.warnings += unbroken_plates(run.reduction, fallen, mechanism)
+        record.warnings += plate_warnings(run.reduction, fallen, mechanism)
     add_counts(record, run.trial.domain, phase.stage, sum(each.iterations for each in runs))
     record.warnings += [notice("after-collapse", phase=fell)] if fell else []
     add_both_factors(record, reductions)

@@ -1,5 +1,6 @@
 """What a PyVista plotter shows of a results folder: one field of one phase, and its extras."""
 
+import textwrap
 from typing import Any
 
 import matplotlib
@@ -152,6 +153,13 @@ class Scene:
             camera.parallel_scale = 0.85 * size
             self.plotter.reset_camera_clipping_range()
 
+    @property
+    def _room(self) -> tuple[float, float]:
+        """The window's width and height, in the units of its letters."""
+        scale = 72 / self.plotter.render_window.GetDPI()
+        width, height = self.plotter.window_size  # 0 in a window that is not shown yet
+        return max(width * scale, 200), max(height * scale, 200)
+
     def write(self, name: str, text: str, at: tuple[float, float], size: int = 15) -> Any:
         """Put text at a place, given in shares of the window, in place of that of the same name."""
         if name not in self.texts:
@@ -259,7 +267,8 @@ class Scene:
                 else ""
             )
             if self.lettered:
-                self.write(method, told, (0.01, 0.2 - 0.06 * row), 14).prop.color = colour
+                at = 0.01, (118 - 20 * row) / self._room[1]
+                self.write(method, told, at, 14).prop.color = colour
             if method in found:
                 self._add(method, found[method][1], color=colour, line_width=3)
         standing = (one for n, one in enumerate(self.geometry.structures) if n not in absent)
@@ -280,16 +289,20 @@ class Scene:
         quantity, bands = QUANTITIES[self.field], len(levels) - 1
         for name, actor in self.texts.items():
             actor.SetInput("" if name.startswith("key") else actor.GetInput())
-        self.write("key", quantity.label, (0.56, 0.12)).prop.SetJustificationToCentered()
-        width = 0.55 / bands
-        for band, level in enumerate(levels):
-            at = 0.285 + band * width
-            label = self.write(f"key {band}", number(round(level, 12)), (at, 0.045), 13)
+        across, high = self._room
+        share = min(0.9, max(0.55, 440 / across))
+        left, width = min(0.56 - share / 2, 0.95 - share), share / bands
+        title = self.write("key", quantity.label, (left + share / 2, 76 / high))
+        title.prop.SetJustificationToCentered()
+        labels = [number(round(level, 12)) for level in levels]
+        every = 1 + int(9 * max(map(len, labels)) / (width * across))
+        for band in range(0, len(levels), every):
+            label = self.write(f"key {band}", labels[band], (left + band * width, 26 / high), 13)
             label.prop.SetJustificationToCentered()
         colours = matplotlib.colormaps[quantity.colours].resampled(bands)
         for band in range(bands):
-            blocks = "█" * round(width * self.plotter.window_size[0] / 15 + 0.3)
-            swatch = self.write(f"key colour {band}", blocks, (0.285 + band * width, 0.08), 20)
+            blocks = "█" * round(width * across / 15 + 0.3)
+            swatch = self.write(f"key colour {band}", blocks, (left + band * width, 52 / high), 20)
             swatch.prop.SetColor(*colours(band)[:3])
 
     def _add_title(self) -> None:
@@ -301,5 +314,7 @@ class Scene:
             lines.append(tr("The mechanism's shape is drawn. Its size is not a prediction."))
         elif self.deformation:
             lines.append(tr("Displacements are drawn {:.3g} times their size.", self.magnification))
-        title = self.write("title", "\n".join(filter(None, lines)), (0.56, 0.985), 17)
+        size = 17 if (across := self._room[0]) > 800 else 13
+        lines = [textwrap.fill(line, int(1.7 * across / size)) for line in lines if line]
+        title = self.write("title", "\n".join(lines), (0.5, 0.985), size)
         title.GetTextProperty().SetJustificationToCentered()

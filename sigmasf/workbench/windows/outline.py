@@ -23,7 +23,8 @@ def title_of(model: OpenModel, place: Place) -> str:
         return key.label
     if isinstance(place[-1], str):
         return place[-1]
-    return f"{place[-1] + 1}. {model.get(*place, 'name') or model.get(*place, 'material') or ''}"
+    name = model.get(*place, "name") or model.get(*place, "material") or key.label
+    return f"{place[-1] + 1}. {name}"
 
 
 class TableTree(QTreeWidget):

@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSlider, QWidget
 from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingCore import vtkCellPicker
@@ -61,6 +62,12 @@ class Pane(QWidget):
             self.view.enable_2d_style()
         self.view.iren.interactor.AddObserver("RightButtonPressEvent", self._probe)
         self._follow()
+        self._resized = QTimer(self, singleShot=True, interval=200)
+        self._resized.timeout.connect(self._draw)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The title and the key are laid out for the size."""
+        self._resized.start()
 
     def open(self, name: str, aim: bool = True) -> None:
         self.scene.open(chosen_phase(self.scene.results, name))
@@ -73,6 +80,10 @@ class Pane(QWidget):
         """Once it has its size on the screen."""
         self.scene.aim_at_slide()
         self._draw()
+
+    def close_down(self) -> None:
+        self._resized.timeout.disconnect()
+        self.view.close()
 
     def _slider(self, name: str) -> QSlider:
         return given(

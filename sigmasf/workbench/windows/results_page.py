@@ -1,5 +1,7 @@
 """The page of results: the verdicts, one or two views, and a chart along a line."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from PySide6.QtCore import Qt, QTimer
@@ -86,7 +88,7 @@ class ResultsPage(QWidget):
 
     def close_down(self) -> None:
         for pane in self.panes:
-            pane.view.close()
+            pane.close_down()
 
     def showEvent(self, event: QShowEvent) -> None:
         if self.panes and not self._is_fitted:
@@ -143,6 +145,7 @@ class ResultsPage(QWidget):
             "Davis",
             tr("Associated"),
         ]
+        header = [textwrap.fill(title, 10, break_long_words=False) for title in header]
         fill_table(self.table, header, [cells(phase) for phase in self.results.summary.safety])
         self.table.setColumnWidth(0, min(self.table.columnWidth(0), 230))
         for count, phase in enumerate(self.results.summary.safety):

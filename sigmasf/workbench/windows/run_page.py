@@ -127,7 +127,7 @@ class RunPage(QWidget):
         if self.curves:
             axes.legend(loc="lower right")
         axes.set(xlabel=tr("Step on the present mesh"), ylabel="ΣMsf")
-        axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)  # type: ignore[call-arg]
         axes.grid(alpha=0.3)
         localise(self.chart.figure)
         self.chart.draw_idle()  # type: ignore[no-untyped-call]

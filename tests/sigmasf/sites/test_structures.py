@@ -79,6 +79,47 @@ def test_a_block_slides_at_coulombs_force(solve, dim):
     assert phase["floor_reason"] == ("structures" if dim == 2 else "3d")
 
 
+def shaken_block(ground, **safety):
+    """By hand F = (2 × 10 + 400 tan 30°) / (0.2 × 400) = 3.137."""
+    strong = {"gamma": 20, "E": 1e5, "nu": 0.3, "c": 500, "phi": 35, "k": 1e-8}
+    strong |= {"tension_cutoff": False}
+    return {
+        "format": 1,
+        "materials": {"block": strong, "ground": strong | ground},
+        "zones": [
+            {"material": "block", "polygon": box(5, 0, 15, 2)},
+            {"material": "ground", "polygon": box(0, -3, 20, 0)},
+        ],
+        "interfaces": [{"line": [[5, 0], [15, 0]], "c": 2, "phi": 30}],
+        "seismic": {"kh": 0.2},
+        "mesh": {"size": 1.5, "adapt": 1},
+        "safety": {"flow": "associated", **safety},
+    }
+
+
+@pytest.mark.parametrize(
+    ("ground", "safety"),
+    [({}, {"excess": "undrained"}), ({"c": 400}, {"unreduced": ["ground"]})],
+)
+def test_a_joints_own_strength_does_not_depend_on_its_neighbours(solve, ground, safety):
+    assert solve(shaken_block(ground, **safety)).msf == pytest.approx(3.137, rel=0.01)
+
+
+def test_a_hinge_in_long_elements_is_warned_of(solve):
+    """A clamped span of 4 m collapses unless Mp is wL²/16 = 12."""
+    spans = (("rock", 0, 3), ("air", 3, 7), ("rock", 7, 10))
+    plate = {"line": [[0, 0], [10, 0]], "E": 25e6, "thickness": 0.2, "weight": 12, "Mp": 10}
+    model = {
+        "format": 1,
+        "materials": {"rock": ELASTIC | {"E": 1e9}, "air": ELASTIC | {"E": 1}},
+        "zones": [{"material": name, "polygon": box(a, -2, b, 0)} for name, a, b in spans],
+        "plates": [plate],
+        "mesh": {"size": 1},
+        "phases": GRAVITY,
+    }
+    assert "hinge-coarse" in codes(solve(model).phase("g"))
+
+
 def test_water_in_a_joint_lifts_the_block(solve):
     model = block(20) | {"water": {"line": [[0, 3], [4, 3]]}}
     resistance = 2.5 * 4 + (25 - 9.81) * 4 * math.tan(math.radians(26.6))

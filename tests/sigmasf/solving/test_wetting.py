@@ -122,6 +122,30 @@ def test_rain_raises_dupuits_mound(solve, water):
     assert codes(phase) == ["gradient"]
 
 
+TOP = [[0, 5], [2, 5]]
+
+
+def column(head=1, **seepage):
+    model = section(soil(k=1e-5), [[0, 0], [2, 0], *TOP[::-1]])
+    seepage["heads"] = [{"line": [[0, 0], [2, 0]], "head": head}, *seepage.get("heads", [])]
+    phases = [{"name": "flow", "type": "seepage"}]
+    return model | {"seepage": seepage, "mesh": {"size": 1}, "safety": {}, "phases": phases}
+
+
+@pytest.mark.parametrize(
+    ("water", "gradient"),
+    [({"rain": 8640}, 0.8), ({"rain": 604.8}, 0.7), ({"heads": [{"line": TOP, "head": 5}]}, 0.8)],
+)
+def test_gravity_draws_darcys_flow_down_from_the_surface(solve, water, gradient):
+    flow = solve(column(**water)).phase("flow")["seepage"]
+    assert flow["inflow"] == pytest.approx(2e-5 * gradient, rel=0.02)
+
+
+def test_a_given_flux_that_runs_off_is_warned_of(solve):
+    phase = solve(column(4, fluxes=[{"line": TOP, "q": 1e-5}])).phase("flow")
+    assert codes(phase) == ["flux-refused"] and "80%" in str(phase["warnings"])
+
+
 def test_rain_that_cannot_soak_in_runs_off(solve):
     flows = [solve(strip(rain=rain)).phase("flow")["seepage"] for rain in (2000, 4000)]
     assert flows[0]["outflow"] == pytest.approx(flows[1]["outflow"], rel=0.01)

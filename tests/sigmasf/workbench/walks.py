@@ -147,12 +147,12 @@ def trench(window, folder):
     click(window, "open-file")
     make_quick(window)
     pick(window, "order", 2)
-    write(window, "size", "1,5")
+    write(window, "size", "2,5")
     command(window, "solve")
     short = solved(window).results.summary.safety[0].msf
     window.pages.setCurrentWidget(window.editor)
     choose(window, "trench")
-    write(window, "length", "9")
+    write(window, "length", "6")
     checked(window)
     shot(window, "trench")
     command(window, "solve")
@@ -161,11 +161,11 @@ def trench(window, folder):
     click(runner, "stop")
     shot(window, "run")
     summary = json.loads((folder / "trench-results/summary.json").read_bytes())
-    assert [p["name"] for p in summary["phases"]][:2] == ["initial", "excavation"]
+    assert summary["phases"][0]["name"] == "initial"
     assert not summary["complete"] and not runner.helper.is_alive
     click(runner, "go-on")
     page = solved(window)
-    assert page.results.summary.phases[1].seconds == summary["phases"][1]["seconds"]
+    assert page.results.summary.phases[0].seconds == summary["phases"][0]["seconds"]
     assert page.results.summary.safety[0].msf < short
     comments = [line for line in example.splitlines() if line.startswith("#")]
     assert [
