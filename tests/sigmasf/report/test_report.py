@@ -141,6 +141,7 @@ def test_every_text_has_its_translation():
     assert {bare(a.value) for a in firsts if isinstance(a, ast.Constant)} == set(catalogue("vi"))
     for english, vietnamese in (catalogue("vi") | catalogue("vi-released")).items():
         assert english.count("{") == vietnamese.count("{"), english
+        vietnamese.format(*["text"] * english.count("{"))  # Numbers come to it as text.
 
 
 def test_vietnamese_numbers_and_warnings():
