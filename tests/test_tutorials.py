@@ -22,7 +22,8 @@ ROOT = Path(__file__).parents[1]
 def follow(page, folder):
     needs_opengl()
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
-    for command in re.findall(r"^    (sigmasf .*)$", text, re.MULTILINE):
+    # The window waits for its user, and has tests of its own.
+    for command in re.findall(r"^    (sigmasf (?!gui).*)$", text, re.MULTILINE):
         done = subprocess.run(
             [sys.executable, "-m", *shlex.split(command)], cwd=folder, capture_output=True
         )

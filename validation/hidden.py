@@ -106,5 +106,5 @@ def _judge(outcomes: Mapping[str, Outcome]) -> Report:
 
 
 HIDDEN = Suite(
-    lambda: {str(seed): hidden_slope(seed)[0] for seed in range(COUNT)}, _judge, quick=("0",)
+    lambda: {str(seed): hidden_slope(seed)[0] for seed in range(COUNT)}, _judge, quick=("7",)
 )

@@ -145,7 +145,7 @@ def structure_rows(mesh: Mesh, soils: Sequence[Soil], stage: Stage, soil: Floats
 
 def _joint_rows(mesh: Mesh, course: Course, soil: Floats, contact: Contact) -> Floats:
     """It is reduced if the soil on either side is, and undrained if that on either side is."""
-    element, hosts = element_of(mesh), course.hosts
+    element, hosts = element_of(mesh), course.hosts[:, [0, -1]]  # A face may have one side only.
     places = course.group.places[:, np.arange(soil.shape[1]) % course.group.places.shape[1]]
     points = [element.at_points(mesh.corners[host]) for host in hosts.T]
     first, second = (

@@ -76,7 +76,7 @@ VIETNAMESE = (
             TRENCH,
             "slurry_depth = 0",
             "slurry_depth = -1",
-            "trench.slurry_depth: .* cannot stand above",
+            "trench.slurry_depth: .* above the trench.s rim",
         ),
         (
             TRENCH,
@@ -184,6 +184,9 @@ def test_the_manual_names_every_key():
             "report",
             "dossier",
             "importing",
+            "structures",
+            "soils",
+            "trench-site",
         )
     )
     manual = "".join(page.read_text(encoding="utf-8") for page in pages)

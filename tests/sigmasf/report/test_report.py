@@ -14,6 +14,7 @@ import sigmasf
 from sigmasf.language import catalogue, number, speaking
 from sigmasf.language.released import retold
 from sigmasf.model.schema import Material
+from sigmasf.model.schema.soils import WetKeys
 from sigmasf.report.basis import PARAMETERS
 from sigmasf.view import render
 from sigmasf.view.contours import by_zone, round_levels
@@ -124,7 +125,8 @@ def test_contours_keep_a_jump_between_zones_and_have_round_levels():
 
 
 def test_the_table_of_materials_leaves_out_no_key():
-    assert set(Material.model_fields) - set(PARAMETERS) == {"model", "source", "spt"}
+    assert set(Material.model_fields) - set(PARAMETERS) == {"model", "source", "spt", "wet"}
+    assert set(WetKeys.model_fields) <= set(PARAMETERS)
 
 
 def nodes():
