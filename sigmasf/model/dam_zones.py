@@ -14,6 +14,7 @@ from sigmasf.model.schema import Dam, Zone
 FOUNDATION, CUTOFF, CORE, DRAIN = "foundation", "cutoff", "core", "drain"
 PLINTH, BEDDING, SLAB = "plinth", "bedding", "face slab"
 GROUND = (FOUNDATION, CUTOFF, PLINTH)  # the zones that are there before the fill
+ALONG_SLAB = 30  # elements of its bedding, in the dam's height
 ACROSS_CORE = 5  # elements, at its mean width
 
 Part = tuple[str, str, str, Polygon]  # its key, name, material and shape; the first wins
@@ -33,7 +34,9 @@ def dam_zones(dam: Dam) -> list[tuple[str, Zone]]:
             raise BadKey(
                 key, "lies wholly inside other zones, or outside the dam. Check its sizes."
             )
-        size = shape.area / dam.height / ACROSS_CORE if name == CORE else None
+        # A slab follows each kink of its bedding, and long elements would scatter its moments.
+        sizes = {CORE: shape.area / dam.height / ACROSS_CORE, BEDDING: dam.height / ALONG_SLAB}
+        size = sizes.get(name)
         zones += [
             (key, Zone(material=material, name=name, polygon=ring.tolist(), size=size))
             for ring in rings

@@ -267,7 +267,10 @@ def consolidation(document: Document, analysis: Analysis) -> None:
 
 
 def cracking(document: Document, analysis: Analysis) -> None:
-    if not (analysis.is_dam and analysis.history.milestones):
+    # The volume of tension is printed without decimals.
+    if not analysis.is_dam or not any(
+        phase.core or phase.extremes.tension_volume >= 0.5 for phase in analysis.history.milestones
+    ):
         return
     document.chapter(tr("Arching, tension and hydraulic fracture"))
     cored = [(phase, phase.core.ratios) for phase in analysis.history.milestones if phase.core]

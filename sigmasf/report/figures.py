@@ -176,6 +176,8 @@ def _sheet(
     scale = min((WIDTH - 0.55) / width, (3.0 if analysis.model.trench else 2.5) / height)
     if height > 0.45 * width:  # leave room for an upright bar
         scale = min(scale, (WIDTH - 1.4) / width)
+    else:  # With their bars and captions, three fill a page.
+        scale = min(scale, 1.85 / height)
     figure.set_size_inches(scale * width, scale * height)
     return figure, axes
 

@@ -122,7 +122,7 @@ def structures(document: Document, analysis: Analysis) -> None:
         tr("A plate's deflection is normal to it, and counts from when it was placed."),
         tr("It is positive downwards, or to the right; a positive moment stretches that side."),
         tr("Compression is positive. The stresses are those of uncracked concrete."),
-        tr("On soil, a moment scatters from element to element: read its trend, not each peak."),
+        tr("On soil, a moment ripples with the lifts and elements: read its trend, not each peak."),
     )
     for name, found in histories:
         keys = [key for key in READINGS if key in found[0][1].readings]

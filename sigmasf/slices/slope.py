@@ -31,10 +31,12 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
     """`fields` are those of the phase's parent."""
     stage, section = phase.stage, site.section
     (left, bottom), (right, top) = section.bounds
-    floor = site.lowest(bottom)
+    floor, ponds = site.lowest(bottom), _levels(stage)
+    # Pore pressure that is interpolated across a shore would float a thin slide there.
+    shores = ponds if needs_fields(phase) else []
     levels = [
         np.array([[left, level], [right, level]])
-        for level in (floor, stage.lift[1])
+        for level in (floor, stage.lift[1], *shores)
         if bottom < level < top
     ]
     lines = [water.between(left, right) for water in dict.fromkeys(stage.groundwater) if water]
@@ -66,7 +68,7 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
         )
         for soil, m in zip(soils, cycle(materials))
     ]
-    seepage, water = stage.seepage, _Water(model, stage, fields if needs_fields(phase) else None)
+    water = _Water(model, stage, fields if needs_fields(phase) else None)
     return Slope(
         pieces=parts,
         strengths=strengths,
@@ -74,9 +76,7 @@ def slope_of(model: Model, site: SectionSite, phase: PlannedPhase, fields: Sampl
         wetness=lambda points, zones: water.wetness(points, zones % count),
         pond=lambda points: _pond(stage, points),
         loads=[(load.line, load.traction) for load in stage.loads],
-        pond_levels=_levels(stage)
-        if seepage is None
-        else [h for h in (*seepage.levels, *(h for _, h in seepage.heads)) if h is not None],
+        pond_levels=ponds,
         smooth=needs_fields(phase) or model.water.points is not None,
         kh=stage.kh_at if stage.kh and stage.amplification else stage.kh,
         kv=stage.kv,
@@ -108,7 +108,11 @@ def _flooded(site: SectionSite, phase: PlannedPhase, fields: Sampler | None) -> 
 
 
 def _levels(stage: Stage) -> list[float]:
-    """Those of a water line's level stretches, which are where it can be a pond's surface."""
+    """The elevations of open water. A water line can be its surface only where it is level."""
+    if (seepage := stage.seepage) is not None:
+        return sorted(
+            {h for h in (*seepage.levels, *(h for _, h in seepage.heads)) if h is not None}
+        )
     if stage.pond is None:
         return []
     heights = np.pad(stage.pond.points[:, 1], 1, mode="edge")

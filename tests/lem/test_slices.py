@@ -209,3 +209,20 @@ def test_the_layered_wedge_is_the_integrated_one_and_feels_a_surcharge(tmp_path)
     assert factor(trench(soil(c=30, phi=0), surcharge=20)) == pytest.approx(
         120 / (90 + 40), rel=1e-3
     )
+
+
+def test_a_thin_slide_at_a_shore_is_not_floated(study):
+    """Water that has risen into dry sand and come to rest is the twin of a level water line."""
+    model = {
+        "format": 1,
+        "materials": {"sand": soil(c=0, phi=45, k=1e-2, specific_yield=0.2)},
+        "zones": [{"material": "sand", "polygon": [[0, 0], [200, 0], [80, 80], [0, 80]]}],
+    }
+    phases = [
+        {"name": "dry", "type": "gravity"},
+        {"name": "wet", "type": "plastic", "days": 300, "tailwater": 23.3},
+        {"name": "safety", "type": "safety", "face": "right"},
+    ]
+    risen, _ = study(model | {"seepage": {}, "phases": phases})
+    still, _ = study(model | {"water": {"line": [[0, 23.3], [200, 23.3]]}})
+    assert risen["bishop"]["fs"] == pytest.approx(still["bishop"]["fs"], rel=0.005)
