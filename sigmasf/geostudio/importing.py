@@ -19,6 +19,10 @@ from sigmasf.planning.setup import Setup
 MAX_ANALYSES = 200
 
 
+class ModelInTheWay(InputError):
+    """An import would replace a file that differs from its own."""
+
+
 def import_analyses(path: Path, out: Path) -> tuple[list[Path], dict[str, str]]:
     """The files, and by analysis the reason for each refusal. No other file is ever replaced."""
     texts: dict[Path, bytes] = {}
@@ -42,7 +46,7 @@ def import_analyses(path: Path, out: Path) -> tuple[list[Path], dict[str, str]]:
         raise InputError(f"{path}: no analysis can be carried over.{reasons}")
     for file, content in texts.items():
         if file.exists() and (file.is_dir() or read(file) != content):
-            raise InputError(f"{file}: already exists. Give --out another folder.")
+            raise ModelInTheWay(f"{file}: already exists. Give --out another folder.")
     for file, content in texts.items():
         deliver(file, content)
     return list(texts), refused

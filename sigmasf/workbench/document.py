@@ -29,12 +29,14 @@ class OpenModel:
         self._saved, self._bytes = BLANK, b""  # the text on the disk, and its bytes
         self._past, self._future = list[str](), list[str]()
         self._run: Hashable = None
+        self._stamps: list[object] = []
         self._take(text)
 
     @classmethod
     def of_file(cls, path: Path) -> "OpenModel":
         model = cls(read_text(path), path.resolve().parent)
         model.path, model._saved, model._bytes = path.resolve(), model.text, read(path)
+        model._take(model.text)
         return model
 
     @classmethod
@@ -49,7 +51,8 @@ class OpenModel:
 
     @property
     def is_changed(self) -> bool:
-        return self.text != self._saved
+        """Also if its file is gone, as this is then the only copy."""
+        return self.text != self._saved or (self.path is not None and not self.path.exists())
 
     def get(self, *place: str | int) -> Any:
         return value_at(self.data, place)
@@ -77,8 +80,11 @@ class OpenModel:
     def redo(self) -> None:
         self._step(self._future, self._past)
 
-    def rename_material(self, old: str, new: str) -> None:
-        """With every key that names it. Its heading is reworded in place, to keep its comments."""
+    def rename_material(self, old: str, new: str, layers: Iterable[str] = ()) -> None:
+        """With every key that names it. Its heading is reworded in place, to keep its comments.
+
+        `layers` of the drawing are of this material, perhaps only because they have its name.
+        """
         if not new or new in self.get("materials"):
             return
         quoted = '"' + new.replace("\\", "\\\\").replace('"', '\\"') + '"'
@@ -88,6 +94,14 @@ class OpenModel:
         )
         text, count = heading.subn(lambda found: found[1] + quoted, self.text)
         changes: list[tuple[Place, Any]] = [(place, new) for place in _naming(self.data, old)]
+        listed = {name.casefold() for name in self.get("drawing", "layers") or ()}
+        changes += [(("drawing", "layers", x), new) for x in layers if x.casefold() not in listed]
+        if all(zone.get("name") != old for zone in self.get("zones") or ()):
+            changes += [
+                (place, [new if name == old else name for name in names])
+                for place, names in _lists_of_soils(self.data)
+                if old in names
+            ]
         if not count:
             changes += [
                 (("materials", new), self.get("materials", old)),
@@ -123,6 +137,17 @@ class OpenModel:
         except OSError:  # It is being replaced just now, or is gone and can be saved anew.
             return False
 
+    def notice_files(self) -> None:
+        """Tell the listeners if a file that the model names has changed, or its own is gone."""
+        stamps: list[object] = [self.is_changed]
+        for place in _files(self.data):
+            with suppress(OSError, ValueError):
+                status = (self.folder / self.get(*place).replace("\\", "/")).stat()
+                stamps.append((status.st_mtime_ns, status.st_size))
+        known, self._stamps = self._stamps, stamps
+        if known and known != stamps:
+            self._tell()
+
     def accept_disk(self, load: bool) -> None:
         """Take note of the file as it now is. If it is loaded, undo brings the old text back."""
         assert self.path is not None
@@ -142,6 +167,11 @@ class OpenModel:
             self.data = parse("", text)
         except InputError as error:
             self.fault = str(error).removeprefix(": ")
+        self._stamps = []
+        self.notice_files()
+        self._tell()
+
+    def _tell(self) -> None:
         for listener in self.listeners:
             listener()
 
@@ -153,15 +183,23 @@ def _files(data: Any, place: Place = ()) -> Iterator[Place]:
         yield from _files(value, (*place, key))
 
 
+def _lists_of_soils(data: Any, place: Place = ()) -> Iterator[tuple[Place, list[Any]]]:
+    """Those that take the names of zones and of materials alike."""
+    for key, value in _items(data):
+        if key in ("unreduced", "drains", "core") and isinstance(value, list):
+            yield (*place, key), value
+        else:
+            yield from _lists_of_soils(value, (*place, key))
+
+
+def _items(data: Any) -> Iterable[tuple[Any, Any]]:
+    if isinstance(data, dict):
+        return data.items()
+    return enumerate(data) if isinstance(data, list) else ()
+
+
 def _naming(data: Any, material: str, place: Place = ()) -> Iterator[Place]:
-    items = (
-        data.items()
-        if isinstance(data, dict)
-        else enumerate(data)
-        if isinstance(data, list)
-        else ()
-    )
-    for key, value in items:
+    for key, value in _items(data):
         mapped = place[-1:] in (("layers",), ("groups",), ("materials",)) and isinstance(key, str)
         if value == material and (key == "material" or mapped):
             yield (*place, key)

@@ -12,6 +12,7 @@ from sigmasf.language import language
 from sigmasf.text import composed
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_X_IS_LATER = re.compile(r"(?i)^[yz] +x\b|[\t;] *(x|khoảng cách|distance|offset|station)\b")
 
 
 def typed_number(text: str) -> float | None:
@@ -24,7 +25,7 @@ def typed_number(text: str) -> float | None:
 
 def is_ambiguous(text: str) -> bool:
     """Whether it could as well be thousands, as 30,000 could."""
-    pattern = r"[.,]\d00" if language.get() == "vi" else r",\d{3}"
+    pattern = r"[.,]\d00" if language.get() == "vi" else r"(,\d{3}|\.000)"
     return bool(re.fullmatch(rf"-?[1-9]\d{{0,2}}{pattern}", text.strip()))
 
 
@@ -32,13 +33,27 @@ def typed_row(text: str) -> list[float] | None:
     """Numbers parted by tabs, semicolons or spaces. A comma parts them only before a space."""
     cells = re.split(r"\s*;\s*|,\s+|\s+", text.strip(" \t\r[](),;"))
     numbers = [number for cell in cells if (number := typed_number(cell)) is not None]
-    return numbers if len(numbers) == len(cells) else None
+    return numbers if len(numbers) == len(cells) and not _has_both_marks(text) else None
+
+
+def _has_both_marks(text: str) -> bool:
+    """Whether a mark may be one of thousands, because the other is there too."""
+    return any(
+        re.search(rf"(?<![\d.,])[1-9]\d{{0,2}}[{one}]\d{{3}}(?!\d)", text)
+        and re.search(rf"\d[{other}]\d", text)
+        for one, other in (".,", ",.")
+    )
 
 
 def typed_points(text: str) -> list[list[float]] | None:
-    """One to a line, as Excel copies them. A first line without a digit is a heading."""
+    """One to a line, as Excel copies them. A first line without a digit is a heading.
+
+    None if that heading puts x after the elevation.
+    """
     lines = [line for line in text.splitlines() if line.strip()]
-    lines = lines[1:] if len(lines) > 1 and not re.search(r"\d", lines[0]) else lines
+    heading = lines.pop(0) if len(lines) > 1 and not re.search(r"\d", lines[0]) else ""
+    if _X_IS_LATER.search(heading.strip()) or _has_both_marks(text):
+        return None
     rows = [row for line in lines if (row := typed_row(line)) and len(row) > 1]
     return rows if rows and len(rows) == len(lines) else None
 

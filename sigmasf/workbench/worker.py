@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,7 @@ def _check(tell: Tell, text: str, folder: str) -> None:
             names: dict[str, Any] = {"materials": {name: {} for name in data.get("materials", {})}}
             drawn, _ = with_ground(validated(resolved(parts | names, Path(folder))))
             shapes += [Shape("zone", z.polygon, ("drawing",), z.material) for z in drawn.zones]
+            tell(layers={zone.name: zone.material for zone in drawn.zones})
             lines = listed_shapes({"water": {"line": drawn.water.line}})
             shapes += [Shape("water", line.points, ("drawing",)) for line in lines]
         tell(shapes=[asdict(shape) for shape in shapes])
@@ -73,7 +75,14 @@ def _solve(tell: Tell, path: str, out: str) -> None:
 
 
 def _import(tell: Tell, path: str) -> None:
-    tell(**api.import_project(path))
+    """Models of an earlier import that have been changed stay, and the new ones go beside them."""
+    from sigmasf.geostudio.importing import ModelInTheWay
+
+    for number in count(1):
+        ending = "-models" + f"-{number}" * (number > 1)
+        with suppress(ModelInTheWay):
+            tell(**api.import_project(path, Path(path).with_name(Path(path).stem + ending)))
+            return
 
 
 def _layers(tell: Tell, path: str) -> None:

@@ -33,6 +33,7 @@ class Canvas(ScaledSheet):
     picked = Signal(object)  # the place of a table
     pointed = Signal(object)  # the point under the pointer
     drawn = Signal(object)  # the place of a table that has just got its shape
+    refused = Signal()  # what was pasted
 
     def __init__(self, model: OpenModel) -> None:
         super().__init__()
@@ -180,6 +181,8 @@ class Canvas(ScaledSheet):
                 self.follows = True
                 self.add_points(points)
                 self.finish()
+            else:
+                self.refused.emit()
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.finish()
         elif event.key() == Qt.Key.Key_Escape:

@@ -87,12 +87,12 @@ class CommandDialog(QDialog):
         self.picture.setPixmap(pixels)
 
     def _go(self) -> None:
-        if isinstance(arguments := self.arguments(), str):
-            announce(self.banner, arguments, "bad")
-            return
         self.log.clear()
         while self.tabs.count() > 1:
             self.tabs.removeTab(1)
+        if isinstance(arguments := self.arguments(), str):
+            announce(self.banner, arguments, "bad")
+            return
         self.going.setEnabled(False)
         announce(self.banner, tr("Working…"), "")
         self.command.run(*arguments)
@@ -154,9 +154,8 @@ class SweepDialog(CommandDialog):
 
     def arguments(self) -> list[object] | str:
         text = self.values.text()
-        if (values := typed_row(text)) is None or any(
-            map(is_ambiguous, text.replace(";", " ").split())
-        ):
+        values = typed_row(text) or []
+        if len(values) < 2 or any(map(is_ambiguous, text.replace(";", " ").split())):
             return tr("Give numbers parted by semicolons, with no mark between thousands.")
         vary = f"{self.key.currentData()}={','.join(map(str, values))}"
         return [
@@ -221,10 +220,15 @@ class SoilDialog(CommandDialog):
         self.taking.setEnabled(False)
         self.buttons.insertWidget(1, self.taking)
         self.finished.connect(lambda _: self._scratch.cleanup())
+        self._source = ""  # the file that is being read, or was read, as the form still has it
+        for field in (self.file, self.sheet, self.part):
+            field.textChanged.connect(self._forget)
+        self.kind.currentIndexChanged.connect(self._forget)
 
     def arguments(self) -> list[object] | str:
         self.taking.setEnabled(False)
         kind, file = self.kind.currentData(), self.model.folder / self.file.text().strip()
+        self._source = file.name
         part = {"spt": "--borehole", "summary": "--prefer"}.get(kind, "--select")
         typed = {"--sheet": self.sheet.text().strip(), part: self.part.text().strip()}
         options = (word for pair in typed.items() if pair[1] for word in pair)
@@ -242,7 +246,11 @@ class SoilDialog(CommandDialog):
             doubts,
         )
         announce(self.banner, told, "doubt" if doubts else "good")
-        self.taking.setEnabled(bool(self.found))
+        self.taking.setEnabled(bool(self.found and self._source))
+
+    def _forget(self, _: object) -> None:
+        self._source = ""
+        self.taking.setEnabled(False)
 
     def _browse(self) -> None:
         name = QFileDialog.getOpenFileName(self, tr("File"), str(self.model.folder))[0]
@@ -254,6 +262,6 @@ class SoilDialog(CommandDialog):
         for name, table in self.found.items():
             names = (name if n == 1 else f"{name} ({n})" for n in range(1, len(known) + 2))
             known.add(free := next(one for one in names if one not in known))
-            changes.append((("materials", free), table | {"source": Path(self.file.text()).name}))
+            changes.append((("materials", free), table | {"source": self._source}))
         self.model.change(changes)
         self.accept()

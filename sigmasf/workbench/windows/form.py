@@ -21,7 +21,16 @@ from sigmasf.text import composed
 from sigmasf.workbench.document import OpenModel
 from sigmasf.workbench.entries import shown_value, typed_value
 from sigmasf.workbench.keys import TABLES, Key, Place, keys_of
-from sigmasf.workbench.windows.parts import SHADES, button, choice, given, hint, label, row
+from sigmasf.workbench.windows.parts import (
+    SHADES,
+    button,
+    choice,
+    given,
+    hint,
+    label,
+    leave_undo_to_window,
+    row,
+)
 
 # Of the tables with very many keys, those that are shown before all are asked for.
 _USUAL = {
@@ -62,6 +71,7 @@ class Form(QScrollArea):
         self.fields: dict[str, QWidget] = {}
         self._whole = self._is_typing = False
         self._marked: str | None = None
+        self._name: QLineEdit | None = None  # of a material
         self._layout: tuple[object, ...] = ()
 
     def show_table(self, place: Place) -> None:
@@ -75,6 +85,14 @@ class Form(QScrollArea):
             self._build(keys)
         for key in keys:
             self._show(self.fields[key.name], self.model.get(*place, key.name))
+        if self._name is not None:
+            self._name.setText(str(place[1]))
+
+    def commit(self) -> None:
+        """Take a name that has been typed, but not yet entered."""
+        if self._name is not None and self._name.isModified():
+            self._name.setModified(False)
+            self.renamed.emit(composed(self._name.text()).strip())
 
     def mark(self, name: str | None) -> None:
         """The one field that is at fault."""
@@ -100,16 +118,17 @@ class Form(QScrollArea):
         return [keys[name] for name in dict.fromkeys(names)]
 
     def _build(self, keys: list[Key]) -> None:
-        self.fields, sheet = {}, QWidget()
+        self.fields, self._name, sheet = {}, None, QWidget()
         rows = QFormLayout(sheet)
         rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         if len(self.place) == 2 and self.place[0] == "materials":
-            name = given(QLineEdit(str(self.place[1])), objectName="material-name")
-            name.editingFinished.connect(lambda: self.renamed.emit(composed(name.text()).strip()))
-            rows.addRow(label(tr("Name")), name)
+            self._name = given(QLineEdit(), objectName="material-name")
+            self._name.editingFinished.connect(self.commit)
+            rows.addRow(label(tr("Name")), self._name)
         for key in keys:
             self.fields[key.name] = field = self._field(key)
             field.setObjectName(key.name)
+            leave_undo_to_window(field)
             hint(field, help_of(key))
             title = label(key.label + " *" * key.required)
             if isinstance(field, QPlainTextEdit):
@@ -149,7 +168,13 @@ class Form(QScrollArea):
             return block
         line = QLineEdit(placeholderText=default)
         line.textEdited.connect(lambda text: self._put(key, typed_value(key.kind, text)))
+        line.editingFinished.connect(partial(self._show_as_read, key, line))
         return line
+
+    def _show_as_read(self, key: Key, line: QLineEdit) -> None:
+        """So 10,20 is seen to be one number."""
+        if self.fields.get(key.name) is line:
+            self._show(line, self.model.get(*self.place, key.name))
 
     def _show(self, field: QWidget, value: Any) -> None:
         field.blockSignals(True)

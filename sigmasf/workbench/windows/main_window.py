@@ -156,11 +156,18 @@ class Workbench(QMainWindow):
                 self.bar.addSeparator()
             self.commands[name] = made = self.bar.addAction(title)
             made.setShortcut(QKeySequence(shortcut))
-            made.triggered.connect(lambda _=False, action=action: action())
+            made.triggered.connect(lambda _=False, action=action: self._do(action))
         self._put(START, StartPage(self._begin, self._open_file, self._open_folder, self._recover))
         for number, title in enumerate(_PAGES):
             self.pages.setTabText(number, tr(title))
         self._enable()
+
+    def _do(self, action: Callable[[], object]) -> None:
+        """A button of the bar takes no focus, so a field may not have been left."""
+        if self.editor is not None:
+            self.editor.form.commit()
+            self.model.notice_files()
+        action()
 
     def _put(self, number: int, page: Any) -> Any:
         old, shown = self.pages.widget(number), self.pages.currentIndex()
@@ -198,10 +205,12 @@ class Workbench(QMainWindow):
     def _changed(self) -> None:
         self._is_kept = False
         self._enable()
+        if self.results:
+            self.results.compare_with(None)
 
     def _checked(self) -> None:
-        if self.results and self.editor and self.editor.verdict:
-            self.results.compare_with(self.editor.verdict.get("digest"))
+        if self.results and self.editor:
+            self.results.compare_with(self.editor.verdict)
         if self._wants_run:
             self.solve()
 
@@ -261,6 +270,7 @@ class Workbench(QMainWindow):
     def _look_after_file(self) -> None:
         if self._is_asking or self.editor is None or QApplication.activeModalWidget():
             return
+        self.model.notice_files()
         if not self._is_kept:
             self._is_kept = True
             self.recovery.keep(self.model)

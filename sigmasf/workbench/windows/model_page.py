@@ -36,6 +36,7 @@ from sigmasf.workbench.windows.parts import (
     hint,
     holding,
     label,
+    leave_undo_to_window,
     row,
 )
 from sigmasf.workbench.windows.processes import Helper
@@ -72,6 +73,7 @@ class ModelPage(QWidget):
         self.fault: Place | None = None
         self.verdict: dict[str, Any] | None = None  # all that the last check said, once it is done
         self._heard: dict[str, Any] = {}
+        self._layers: dict[str, str] = {}  # the material of each layer of a drawing
         self.tree, self.form, self.canvas = TableTree(model), Form(model), Canvas(model)
         self.text = given(QPlainTextEdit(undoRedoEnabled=False), objectName="text")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -91,6 +93,8 @@ class ModelPage(QWidget):
         for signal in (self.tree.chosen, self.canvas.picked):
             signal.connect(self.select)
         self.canvas.drawn.connect(self._drawn)
+        self.canvas.refused.connect(self._refuse_paste)
+        leave_undo_to_window(self.text)
         self.form.renamed.connect(self._rename)
         self.text.textChanged.connect(lambda: model.rewrite(self.text.toPlainText(), run="text"))
         QApplication.instance().focusChanged.connect(self._explain)  # type: ignore[union-attr]
@@ -177,6 +181,7 @@ class ModelPage(QWidget):
         if self._timer.isActive():  # The model has changed since.
             return
         self._heard |= answer
+        self._layers = answer.get("layers", self._layers)
         if "shapes" in answer:
             self.canvas.implied = [
                 Shape(**one | {"place": tuple(one["place"])}) for one in answer["shapes"]
@@ -265,6 +270,11 @@ class ModelPage(QWidget):
         else:
             self.point.selectAll()
 
+    def _refuse_paste(self) -> None:
+        self.advice.setText(
+            tr("Not pasted. Copy two columns, x and then elevation, with one kind of decimal mark.")
+        )
+
     def _drawn(self, place: Place) -> None:
         self.select(place)
         if self.canvas.tool != "zone":  # Zones come several in a row.
@@ -311,7 +321,14 @@ class ModelPage(QWidget):
 
     def _rename(self, name: str) -> None:
         if self.place[:1] == ("materials",) and len(self.place) == 2 and name != self.place[1]:
-            old, self.place = self.place, ("materials", name)
-            taken = name in self.model.get("materials")
-            self.model.rename_material(str(old[1]), name)
-            self.select(old if taken or not name else ("materials", name))
+            old = str(self.place[1])
+            if not name or name in self.model.get("materials"):
+                self.select(self.place)
+                announce(self.banner, tr("Each material needs a name of its own."), "doubt")
+                return
+            # Until the drawing has been read, it may well have a layer of that name.
+            drawn = self._layers or ({old: old} if self.model.get("drawing") else {})
+            self._layers = {layer: name if its == old else its for layer, its in drawn.items()}
+            self.place = ("materials", name)
+            self.model.rename_material(old, name, [x for x, its in drawn.items() if its == old])
+            self.select(("materials", name))

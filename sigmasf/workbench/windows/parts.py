@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -127,3 +127,18 @@ def ask(parent: QWidget, text: str, *answers: str) -> int:
     return next(
         (n for n, one in enumerate(buttons) if one is box.clickedButton()), len(answers) - 1
     )
+
+
+class _UndoPasser(QObject):
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        keys = QKeySequence.StandardKey
+        return (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and (event.matches(keys.Undo) or event.matches(keys.Redo))
+        )
+
+
+def leave_undo_to_window(field: QWidget) -> None:
+    """A field would keep Ctrl+Z for its own text, and so hide the model's history."""
+    field.installEventFilter(_UndoPasser(field))

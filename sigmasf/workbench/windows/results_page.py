@@ -1,6 +1,7 @@
 """The page of results: the verdicts, one or two views, and a chart along a line."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
@@ -57,9 +58,10 @@ class ResultsPage(QWidget):
         ]
         self.beside = given(QCheckBox(tr("Two side by side")), objectName="beside")
         self._clicks, self._is_fitted = 0, False
+        self._probed: tuple[Pane, Floats] | None = None
         self._lay_out()
         self._list_verdicts()
-        self.compare_with(results.summary.model_hash)
+        self.compare_with(None)
         if no_opengl or not viewable(results):
             self.views.addWidget(label(no_opengl or tr("No phase has fields to show."), wrap=True))
             self.beside.setEnabled(False)
@@ -72,10 +74,12 @@ class ResultsPage(QWidget):
         for end in self.ends:
             end.editingFinished.connect(self._plot)
 
-    def compare_with(self, digest: str | None) -> None:
-        """Say so if the model in the window is no longer the one that was solved."""
+    def compare_with(self, check: dict[str, Any] | None) -> None:
+        """Say so if the model in the window, by its last `check`, is not the one solved."""
         summary, text = self.results.summary, ""
-        if digest != summary.model_hash:
+        if check is None:
+            text = tr("It is not yet checked whether the model has changed since these results.")
+        elif check.get("digest") != summary.model_hash:
             text = tr("The model has changed since these results. Solve it again.")
         elif not summary.complete:
             text = tr("The run was stopped, so some phases are missing. Solve it to go on.")
@@ -84,7 +88,7 @@ class ResultsPage(QWidget):
         ]:
             names = "; ".join(f"{self.names.of(p.name)} ({outcome(p)})" for p in fallen)
             text = tr("These phases did not reach equilibrium: {}.", names)
-        announce(self.banner, text, "bad")
+        announce(self.banner, text, "doubt" if check is None else "bad")
 
     def close_down(self) -> None:
         for pane in self.panes:
@@ -169,6 +173,7 @@ class ResultsPage(QWidget):
         pane.probed.connect(lambda place: self._read(pane, place))
         pane.redrawn.connect(self._plot)
         pane.redrawn.connect(self._show_row)
+        pane.redrawn.connect(self._show_reading)
         self.views.addWidget(pane)
 
     def _show_row(self) -> None:
@@ -192,14 +197,20 @@ class ResultsPage(QWidget):
             QTimer.singleShot(50, self, pane.fit)
 
     def _read(self, pane: Pane, place: Floats) -> None:
-        quantity, value = QUANTITIES[pane.scene.field], pane.scene.values_at(place[None])[0]
-        self.reading.setText(
-            f"{point(place.tolist())}: {quantity.label} = {number(value, quantity.form)}"
-        )
+        self._probed = pane, place
+        self._show_reading()
         self.ends[self._clicks % 2].setText(shown_value(place.round(2).tolist()))
         self._clicks += 1
         if self._clicks % 2 == 0:
             self._plot()
+
+    def _show_reading(self) -> None:
+        if self._probed is not None:
+            scene, place = self._probed[0].scene, self._probed[1]
+            quantity, value = QUANTITIES[scene.field], scene.values_at(place[None])[0]
+            shown = number(value, quantity.form) if np.isfinite(value) else "–"
+            where = f"{self.names.of(scene.phase.name)}, {point(place.tolist())}"
+            self.reading.setText(f"{where}: {quantity.label} = {shown}")
 
     def _plot(self) -> None:
         start, end = (typed_row(end.text()) or [] for end in self.ends)

@@ -107,6 +107,10 @@ def test_any_table_can_be_added_and_filled(kind, tmp_path):
         ("vi", "number", "30.000", "30.000"),
         ("vi", "number", "1,125", 1.125),
         ("vi", "number", "−1,5e-7", -1.5e-7),
+        ("en", "number", "30.000", "30.000"),
+        ("en", "points", "0\t4.500\n1.040\t1,5", "0\t4.500\n1.040\t1,5"),
+        ("en", "points", "0\t4,125\n40\t1,5", [[0, 4.125], [40, 1.5]]),
+        ("en", "points", "z (m)\tx (m)\n4\t0", "z (m)\tx (m)\n4\t0"),
         ("en", "number", "1e999", "1e999"),
         ("en", "points", "x\ty\n1,5\t2\n3, 4.5\n", [[1.5, 2], [3, 4.5]]),
         ("en", "points", "1,5\n2,6", "1,5\n2,6"),
@@ -125,3 +129,21 @@ def test_a_model_saved_elsewhere_still_finds_its_files(tmp_path):
     model.save(tmp_path / "other" / "a.toml")
     saved = tomllib.loads((tmp_path / "other" / "a.toml").read_text())
     assert Path(saved["trench"]["log"]["file"]).samefile(tmp_path / "log.csv")
+
+
+def test_a_new_name_keeps_a_materials_layer_and_its_place_in_lists():
+    model = OpenModel('[drawing]\nfile = "a.dxf"\n[safety]\nunreduced = ["dap"]\n[materials.dap]\n')
+    model.rename_material("dap", "fill", ["DAP"])
+    assert model.get("drawing", "layers") == {"DAP": "fill"}
+    assert model.get("safety", "unreduced") == ["fill"]
+
+
+def test_a_changed_drawing_and_a_lost_file_are_noticed(tmp_path):
+    (drawing := tmp_path / "a.dxf").write_text("")
+    (path := tmp_path / "a.toml").write_text('[drawing]\nfile = "a.dxf"\n')
+    model, heard = OpenModel.of_file(path), []
+    model.listeners.append(lambda: heard.append(model.is_changed))
+    for change in (lambda: None, lambda: drawing.write_text("new"), lambda: None, path.unlink):
+        change()
+        model.notice_files()
+    assert heard == [False, True]

@@ -221,8 +221,12 @@ def drawing(window, folder):
     shot(window, "fault")
     command(window, "solve")
     assert window.runner is None
+    QTest.keyClick(field, KEY.Key_Z, CONTROL)
+    assert window.model.get("materials", "DAP", "phi") != "30,000"
     write(window, "phi", "28")
     assert not checked(window).get("error") and not field.property("wrong")
+    QTest.keyClick(name := write(window, "material-name", "SET"), KEY.Key_Return)
+    assert name.text() == "DAP" and window.model.get("materials", "DAP", "c") == 10.5
 
     (folder / "shear.csv").write_text(
         "normal stress (kPa),shear stress (kPa)\n100,60\n200,110\n300,160\n"
@@ -230,6 +234,10 @@ def drawing(window, folder):
 
     def read(dialog):
         pick(dialog, "kind", "shear")
+        write(dialog, "file", "shear.csv")
+        run_dialog(dialog, "soil")
+        write(dialog, "file", "other.csv")
+        assert not dialog.taking.isEnabled()
         write(dialog, "file", "shear.csv")
         run_dialog(dialog, "soil")
         assert "soil" not in window.model.get("materials")
