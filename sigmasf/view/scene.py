@@ -268,7 +268,8 @@ class Scene:
             )
             if self.lettered:
                 at = 0.01, (118 - 20 * row) / self._room[1]
-                self.write(method, told, at, 14).prop.color = colour
+                style = self.write(method, told, at, 14).prop
+                style.color, style.background_color, style.background_opacity = colour, "white", 0.8
             if method in found:
                 self._add(method, found[method][1], color=colour, line_width=3)
         standing = (one for n, one in enumerate(self.geometry.structures) if n not in absent)
@@ -297,7 +298,7 @@ class Scene:
         labels = [number(round(level, 12)) for level in levels]
         every = 1 + int(9 * max(map(len, labels)) / (width * across))
         for band in range(0, len(levels), every):
-            label = self.write(f"key {band}", labels[band], (left + band * width, 26 / high), 13)
+            label = self.write(f"key {band}", labels[band], (left + band * width, 20 / high), 13)
             label.prop.SetJustificationToCentered()
         colours = matplotlib.colormaps[quantity.colours].resampled(bands)
         for band in range(bands):

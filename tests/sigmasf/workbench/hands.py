@@ -122,5 +122,6 @@ def solved(window):
 def shot(widget, name):
     """A picture of the screen, if SIGMASF_SHOTS names a folder for them."""
     if folder := os.environ.get("SIGMASF_SHOTS"):
-        QTest.qWait(700)
+        for _ in range(3):  # A view is laid out anew a moment after its size has changed.
+            QTest.qWait(400)
         widget.screen().grabWindow(0).save(str(Path(folder) / f"{name}-{language.get()}.png"))
