@@ -19,7 +19,8 @@ from fem.safety.mechanism import Mechanism
 from mesh.simplex import Flags, Floats
 from mesh.vtu import in_space
 from sigmasf.assessment.reduction import Reduction
-from sigmasf.language.messages import Notice, notice
+from sigmasf.language.messages import Message, Notice, notice, word
+from sigmasf.model.dam_zones import SLAB
 from sigmasf.results.records.structures import READINGS, Span, StructureRecord
 from sigmasf.sites.site import Site
 from sigmasf.text import inert
@@ -72,7 +73,7 @@ def coarse_hinges(site: Site, readings: list[StructureReading]) -> Iterator[Noti
     for record in (reading.record for reading in readings):
         plate, moment = plates[record.name], record.readings.get("M1")
         if plate and moment and (excess := abs(moment.peak) / plate.Mp - 1) > OVER_MP:
-            yield notice("hinge-coarse", name=record.name, excess=excess, place=moment.at)
+            yield notice("hinge-coarse", name=_named(record.name), excess=excess, place=moment.at)
 
 
 def plate_warnings(run: Reduction, fallen: State, mechanism: Mechanism) -> Iterator[Notice]:
@@ -84,7 +85,11 @@ def plate_warnings(run: Reduction, fallen: State, mechanism: Mechanism) -> Itera
     for one, seam in zip(site.structures, seams, strict=True):
         plate, moment = one.structure.plate, moments.get(one.name)
         if plate and moment and math.isinf(plate.Mp) and mechanism.sliding[seam.sides].any():
-            yield notice("plate-unbroken", name=one.name, moment=abs(moment.peak))
+            yield notice("plate-unbroken", name=_named(one.name), moment=abs(moment.peak))
+
+
+def _named(name: str) -> str | Message:
+    return word("face-slab") if name == SLAB else name
 
 
 def _span(name: str, samples: list[Sample]) -> Span:

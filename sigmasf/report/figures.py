@@ -83,7 +83,7 @@ def mechanism(
     frames = [frame_about(lines if len(own) else [], plane, 0.25)]
     if len(own) and np.ptp(own, axis=0).max() < SMALL * np.ptp(frames[0], axis=0).max():
         frames.append(frame_about([own], plane, 0.6))
-    figure = new_figure(WIDTH, 2.9)
+    figure = new_figure(WIDTH, 2.6)
     *views, curve = figure.subplots(
         1, 1 + len(frames), width_ratios=[*(3.4, 1.3)[: len(frames)], 2]
     )

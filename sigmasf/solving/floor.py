@@ -70,11 +70,13 @@ class FloorSearch:
         Unless `patient`, one mesh must do, as theirs may yet come down to meet it. No solve
         is spent on a gap that is within `enough`.
         """
+        aim, allowed = min(FIRST_TRIAL, 1 - 0.75 * enough) * msf, max(TIGHT, enough)
         if self._bound is None:
-            self._solve(self._first_mesh(solved, domain), min(FIRST_TRIAL, 1 - 0.75 * enough) * msf)
-        while (bound := self._bound) is not None and patient and self._wants_more(bound, msf):
+            self._solve(self._first_mesh(solved, domain), aim)
+        while (bound := self._bound) and patient and self._wants_more(bound, msf, allowed):
             before = bound.reach or 0.0
-            after = self._solve(self._finer_mesh(bound), min(before or msf, FIRST_TRIAL * msf))
+            near = enough and before > (1 - 2 * enough) * msf  # Then one solve may end it.
+            after = self._solve(self._finer_mesh(bound), aim if near else min(before or msf, aim))
             self._stalled = (after.reach or 0.0) - before <= STALLED * (msf - before)
         assert bound is not None
         if self.gap(msf) > max(TIGHT / 2, enough) or (bound.reach or 0.0) > msf:
@@ -108,11 +110,13 @@ class FloorSearch:
         assert self._mesh is not None
         return self._mesh
 
-    def _wants_more(self, bound: Bound, msf: float) -> bool:
+    def _wants_more(self, bound: Bound, msf: float, allowed: float) -> bool:
+        if allowed > TIGHT and self.gap(msf) <= allowed:
+            return False
         gap, cells = 1 - (bound.reach or 0.0) / msf, len(bound.statics.cells)
         # A gap that is only not tight gets one cheap mesh more.
         most = MOST_CELLS if gap > 0.8 * WIDE else 3 * FIRST_CELLS
-        return gap > 0.8 * TIGHT and not self._stalled and (1 + GROWTH) * cells < most
+        return gap > 0.8 * allowed and not self._stalled and (1 + GROWTH) * cells < most
 
     def _statics(self, domain: Domain) -> Statics:
         return Statics.of(domain, self._phase.stage, self._phase.restriction)

@@ -194,8 +194,10 @@ class SafetyRun:
             return None
         if not self._extra and (mesh := self._refinement.next_mesh(solved)) is not None:
             return mesh
-        self._prove(solved, msf)
+        self._prove(solved, msf, enough=(enough := self._harmless_gap(solved)))
         if self._search is None or self.setup.model.mesh.adapt is not None:
+            return None
+        if enough and self._search.gap(msf) <= enough:
             return None
         required = self.phase.requirement.required if self.phase.requirement else None
         if not floor_wants_a_pass([*self._extra, msf], self._search.gap(msf), required):
@@ -224,13 +226,12 @@ class SafetyRun:
                 return False
             self._refinement.stop = decided(solved, error, required)
             return self._refinement.stop is not None
-        clear = required is not None and (1 - CASE_GAP) * solved.least_msf >= required
         if (
             solved.stood
             or change < ENOUGH
             or (change < 2 * WIDE and (required or solved.number > 2))
         ):
-            self._prove(solved, msf, patient=False, enough=CASE_GAP if clear else 0.0)
+            self._prove(solved, msf, patient=False, enough=self._harmless_gap(solved))
         gap = 1 - (self._floor.msf or 0.0) / min(msf, self.phase.safety.max_msf)
         if gap < ENOUGH:
             return True
@@ -239,6 +240,13 @@ class SafetyRun:
         if is_decided := msf < required or (1 - gap) * solved.least_msf >= required:
             self._refinement.stop = "verdict"
         return is_decided
+
+    def _harmless_gap(self, solved: Solved) -> float:
+        """One to the floor with which a dam's load case would pass even at its least, or 0."""
+        asked = self.phase.requirement
+        if asked is None or not asked.combination:
+            return 0.0
+        return CASE_GAP * ((1 - CASE_GAP) * solved.least_msf >= (asked.required or 1.0))
 
     def _is_skin(self, solved: Solved, msf: float) -> bool:
         """Whether the floor confirms a skin slide's closed form, which finer meshes only chase."""

@@ -3,6 +3,8 @@
 import os
 import sys
 import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from sigmasf.errors import CalculationError, InputError
@@ -24,20 +26,27 @@ def open_workbench(
                 "There is no display for a window. `sigmasf run` and `view --screenshot` need none."
             )
         os.environ.setdefault("QT_QPA_PLATFORM", "xcb")  # VTK draws through X, also under Wayland.
-    try:
+    with _loading_qt():
         from sigmasf.workbench.windows.main_window import run_application
+    run_application(path, lang, phase, field)
+
+
+@contextmanager
+def _loading_qt() -> Iterator[None]:
+    try:
+        yield
     except ImportError as error:
         raise CalculationError(
             f"The window's libraries cannot be loaded ({error}). See docs/install.md."
         ) from None
-    run_application(path, lang, phase, field)
 
 
 def make_shortcut() -> Path:
     """In this user's Start menu."""
     if sys.platform != "win32":
         raise InputError("--shortcut: is for the Start menu of Windows. Remove it.")
-    from PySide6.QtCore import QFile, QStandardPaths
+    with _loading_qt():
+        from PySide6.QtCore import QFile, QStandardPaths
 
     schemes = (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user"))
     programs = (Path(sysconfig.get_path("scripts", one)) / "sigmasf-gui.exe" for one in schemes)

@@ -24,6 +24,7 @@ def fail(*error):
 def start(lang="en"):
     """A fault in any handler ends the process."""
     sys.excepthook = fail
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)  # to type into them
     QApplication.instance() or QApplication([])
     language.set(lang)
     window = Workbench()
