@@ -1,6 +1,6 @@
 """Run a dam template unedited, pictures included, and give its time and peak memory.
 
-python benchmarks/dams.py dam|valley-dam [--out DIR]
+python benchmarks/dams.py dam|faced-dam|valley-dam [--out DIR]
 """
 
 import argparse
@@ -15,7 +15,7 @@ import sigmasf
 from sigmasf.digest.run import run_lines
 from sigmasf.opened import typed
 
-MOST_BYTES, MOST_SECONDS = 12e9, {"dam": 600, "valley-dam": 1800}
+MOST_BYTES, MOST_SECONDS = 12e9, {"dam": 600, "faced-dam": 600, "valley-dam": 1800}
 
 
 def main() -> int:
