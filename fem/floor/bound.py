@@ -30,6 +30,7 @@ class Bound:
     impossible: bool = False  # whether no strength will do, as the soil would need tension
     tried: float = 0.0
     solves: int = 0
+    careful: bool = False  # whether the next solve is a more exact one
 
     @classmethod
     def near(cls, statics: Statics, msf: float) -> "Bound":
@@ -54,11 +55,16 @@ class Bound:
         ):
             trial, before = min((1 - BELOW) * self.reach, most), (self.tried, self.proved)
             self.solve(trial)
-            if abs(trial / before[0] - 1) < BELOW / 4 and self.proved == before[1]:
+            if (
+                abs(trial / before[0] - 1) < BELOW / 4
+                and self.proved == before[1]
+                and not self.careful
+            ):
                 return
 
     def solve(self, msf: float) -> None:
-        answer = self.program.solve(msf, self.centres)
+        answer = self.program.solve(msf, self.centres, self.careful)
+        was_careful, self.careful = self.careful, False
         self.tried, self.solves = msf, self.solves + 1
         self.reach, self.yielding, self.impossible = (
             answer.reach,
@@ -69,6 +75,8 @@ class Bound:
             return
         if (proved := proved_factor(self.statics, answer.stress, 1.5 * msf)) is not None:
             self.proved = max(proved, self.proved or 0.0)
+        elif (answer.reach or 0.0) >= msf:  # Only the solver's rounding has spoilt the field.
+            self.careful = not was_careful
         # Ground that is bare keeps its zero. The rest keeps some weight, to stay clear of the apex.
         found = answer.stress[..., :2].mean(axis=2)
         self.centres = np.where(self.centres > 0, np.maximum(found, 0.1 * self.centres), 0.0)

@@ -51,7 +51,7 @@ class Program:
         self._equations = sparse.diags_array(1 / sizes) @ scaled
         self._loads = (loads - total @ water.ravel()) / sizes
 
-    def solve(self, msf: float, centres: Floats) -> ConicAnswer:
+    def solve(self, msf: float, centres: Floats, careful: bool = False) -> ConicAnswer:
         """`centres` is a guess of s, as (cell, control), in kPa. It only weighs the margin."""
         scale, count = self.statics.scale, self._equations.shape[1]
         cones = _Cones(self.statics, msf)
@@ -65,7 +65,7 @@ class Program:
             ),
             np.r_[self._loads, MOST_MARGIN, limits],
             kinds + [clarabel.SecondOrderConeT(3)] * (len(limits) // 3),
-            _settings(),
+            _settings(careful),
         ).solve()
         unknowns, status = np.array(solution.x), str(solution.status)
         # The dual of a cone is the plastic flow there.
@@ -122,7 +122,7 @@ def _lines(statics: Statics, msf: float) -> tuple[Floats, Floats]:
     return np.column_stack([cohesion, tensile]), np.column_stack([sine, np.ones_like(sine)])
 
 
-def _settings() -> clarabel.DefaultSettings:
+def _settings(careful: bool) -> clarabel.DefaultSettings:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.max_iter = False, 1, 80
     # The gap is loose, because the proof rests on the check of the field and not on the solver.
@@ -132,6 +132,9 @@ def _settings() -> clarabel.DefaultSettings:
     settings.tol_ktratio = 1e-3
     # Elastic soil has unknowns in no cone. With the usual 1e-8, their pivots vanish.
     settings.static_regularization_constant, settings.iterative_refinement_max_iter = 1e-7, 3
+    if careful:  # This is less robust, but leaves a tenth of the imbalance.
+        settings.static_regularization_constant, settings.iterative_refinement_max_iter = 1e-8, 10
+        settings.tol_feas = 2e-9
     return settings
 
 

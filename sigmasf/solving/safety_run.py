@@ -255,7 +255,7 @@ class SafetyRun:
             return False
         if (skin := solved.skin_slide()) is None or not (self._floor.msf or 0) < skin.fs < msf:
             return False
-        if not skin.cohesionless:
+        if not skin.cohesionless or skin.fs < LEAST:
             return False
         self._prove(solved, skin.fs)
         if not (1 - WIDE) * skin.fs <= (self._floor.msf or 0.0) <= skin.fs:

@@ -43,6 +43,6 @@ def test_every_case_has_a_model_and_a_source():
     assert all(answers("slopes")[case]["source"] for case in cli.SUITES["slopes"].models())
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", (0, 1, 3))
 def test_random_slopes_end_in_a_collapse(seed):
     assert order_faults(solve(random_slope(seed)).safety, slack=0.005) == []

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import sigmasf
+from fem.floor.program import Program
 from tests.models import GL1, codes, section, slope, soil, translated, trench
 
 PROVED = {"flow": "associated", "floor": True}
@@ -122,6 +123,19 @@ def test_a_shore_on_sand_under_seepage_does_not_hold_the_floor_down(solve):
     lined = solve(section(sand, water={"line": [[0, 4.3], [1, 4.3]]}, **tables)).phase()
     assert seeping["msf_floor"] == pytest.approx(lined["msf_floor"], rel=0.01)
     assert 0.98 < seeping["msf_floor"] / seeping["msf"] <= 1
+
+
+def test_a_field_that_rounding_has_spoilt_is_found_again(solve, monkeypatch):
+    exact = Program.solve
+
+    def rounded(program, msf, centres, careful=False):
+        answer = exact(program, msf, centres, careful)
+        answer.stress[...] += 0.0 if careful else 0.1
+        return answer
+
+    monkeypatch.setattr(Program, "solve", rounded)
+    phase = solve(section(polygon=GL1, safety=PROVED)).phase()
+    assert 0.9 * phase["msf"] < phase["msf_floor"] < phase["msf"]
 
 
 def test_a_solid_has_no_floor():
