@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import pyvista as pv
 from PIL import Image
 
@@ -49,6 +50,7 @@ def test_the_vietnamese_quick_start(tmp_path):
     assert f"nhỏ nhất bằng {msf:.3f}".replace(".", ",") in read_back(tmp_path / "bao-cao.docx")[0]
 
 
+@pytest.mark.long
 def test_the_dam_tutorial(tmp_path):
     shutil.copy(ROOT / "examples" / "small-dam.toml", tmp_path)
     follow("tutorial-dam", tmp_path)

@@ -42,6 +42,9 @@ OVERSHOOT = 1.25
 # A quartic mesh starts at this share of the last ΣMsf, by the order of the last mesh. That is just
 # below what it will find: higher, the soil could not stand, and lower, steps would be wasted.
 RESTART = {2: 0.8, 4: 0.92}
+SHOWS_SKIN = 1.1  # A mesh that reads more than this times a skin's closed form cannot show it.
+# No flow rule falls below Davis's value. A direct collapse under this share of it is numerical.
+SPURIOUS = 0.8
 STRICTER = 1 / 3  # of the tolerances, when the direct rule is solved again
 
 
@@ -255,7 +258,7 @@ class SafetyRun:
             return False
         if (skin := solved.skin_slide()) is None or not (self._floor.msf or 0) < skin.fs < msf:
             return False
-        if not skin.cohesionless or skin.fs < LEAST:
+        if not skin.cohesionless or skin.fs < max(LEAST, msf / SHOWS_SKIN):
             return False
         self._prove(solved, skin.fs)
         if not (1 - WIDE) * skin.fs <= (self._floor.msf or 0.0) <= skin.fs:
@@ -334,9 +337,11 @@ class SafetyRun:
             trial.paths[Flow.DAVIS] = trial.rules.davis(trial.start, associated)
         if Flow.DIRECT in self.flows:
             start = self._start_of_direct(trial, associated)
-            trial.paths[Flow.DIRECT] = trial.rules.direct(start, associated)
-            if trial.paths[Flow.DIRECT].status == "not-converged":
-                self._retreat()
+            path = trial.rules.direct(start, associated)
+            trial.paths[Flow.DIRECT] = path
+            least = SPURIOUS * trial.rules.least_davis(self.passes[-1].msf) if self.passes else 0.0
+            if path.status == "not-converged" or (path.msf or least) < least:
+                self._retreat(least)
             elif self._direct_is_in_doubt():
                 self._measure_direct(start, associated)
 
@@ -382,11 +387,11 @@ class SafetyRun:
         assert start is not None
         return start
 
-    def _retreat(self) -> None:
+    def _retreat(self, least: float) -> None:
         """Find the direct collapse on a coarser mesh, which offers ψ < φ fewer bands."""
         for earlier in self._meshes[-2::-1]:
             trial, path = self._direct_on(earlier)
-            if path.msf is not None:
+            if path.msf is not None and path.msf >= least:
                 path = path.capped(self.passes[-1].msf)
                 trial.paths = {**self.trial.paths, Flow.DIRECT: path}
                 self.trial, self.direct_mesh = trial, earlier.number

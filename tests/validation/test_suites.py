@@ -8,7 +8,11 @@ from validation.random_slopes import random_slope
 from validation.suite import answers, order_faults, solve
 
 
-@pytest.mark.parametrize("name", cli.SUITES)
+def long(value):
+    return pytest.param(value, marks=pytest.mark.long)
+
+
+@pytest.mark.parametrize("name", [long(name) if name == "dams" else name for name in cli.SUITES])
 def test_quick_cases_meet_their_targets(name, tmp_path):
     done = CliRunner().invoke(
         cli.app, [name, "--quick", "--out", str(tmp_path)], catch_exceptions=False
@@ -43,6 +47,7 @@ def test_every_case_has_a_model_and_a_source():
     assert all(answers("slopes")[case]["source"] for case in cli.SUITES["slopes"].models())
 
 
-@pytest.mark.parametrize("seed", (0, 1, 3))
+# The last two have skin slides with ψ = 0.
+@pytest.mark.parametrize("seed", [0, 3, *map(long, (1, 2, 66, 120))])
 def test_random_slopes_end_in_a_collapse(seed):
     assert order_faults(solve(random_slope(seed)).safety, slack=0.005) == []

@@ -29,7 +29,7 @@ def strip(c, **tables):
 @pytest.mark.parametrize(
     ("c", "adapt", "status", "verdict"),
     [
-        (24, None, "collapse", "fail"),
+        pytest.param(24, None, "collapse", "fail", marks=pytest.mark.long),
         (24, 0, "no-failure", "unsettled"),
         (28, None, "no-failure", "pass"),
         (60, None, "no-failure", "pass"),

@@ -174,6 +174,7 @@ def test_a_thin_elastic_zone_equals_a_plate(solve):
     assert second == pytest.approx(first, rel=0.03)
 
 
+@pytest.mark.long
 def test_a_pile_gains_what_torggler_found_unless_it_breaks(solve):
     """Plaxis, in Torggler (2016): 1.111 without the plate and 1.175 with it."""
     bare = section(soil(gamma=16, c=10, phi=15, E=2000, nu=0.4), TORGGLER, mesh={"adapt": 2})

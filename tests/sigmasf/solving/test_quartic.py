@@ -89,6 +89,7 @@ def test_quartic_triangles_agree_with_quadratic_ones(name, solve):
     assert quartic["order"] == 4 and quartic["msf"] == pytest.approx(quadratic["msf"], rel=0.015)
 
 
+@pytest.mark.long
 def test_a_solid_with_seepage_is_its_section(solve):
     data = section(soil(c=20, **WET), SHELF, mesh={}, **TWINS["seepage"])
     plane, solid = solve(data).phase(), solve(extruded(data, 12)).phase()

@@ -45,7 +45,9 @@ def coarse(model, **safety):
     return model | {"mesh": {"adapt": 0}, "safety": {"flow": "associated", **safety}}
 
 
-@pytest.mark.parametrize("q", [45.2, 48, 80])
+@pytest.mark.parametrize(
+    "q", [48, 80, *(pytest.param(q, marks=pytest.mark.long) for q in (30, 45.2))]
+)
 def test_a_footing_has_its_closed_form_with_the_default_settings(solve, q):
     results = solve(footing(q))
     safety = results.phase()
